@@ -1,0 +1,1 @@
+"""Drawings of the structures in the chapters, one module a structure."""

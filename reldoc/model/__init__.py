@@ -1,0 +1,1 @@
+"""Distributions, formulas, problems and the files that hold them."""

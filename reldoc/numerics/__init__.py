@@ -1,0 +1,1 @@
+"""The lambdify gate, quadrature and enclosures. Nothing here knows of reliability."""

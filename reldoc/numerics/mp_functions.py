@@ -1,0 +1,160 @@
+"""Real functions in mpmath: NaN outside their domain, never a complex number, never a hang."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import mpmath
+from mpmath import inf, mp, mpf, nan
+
+from reldoc.errors import NoAnswerError
+
+_HUGE = mpf(2) ** 200
+"""exp(x) needs log2(x) extra bits, so exp(-exp(1e10)) would never end. Beyond this it is 0 or ∞."""
+
+
+def exp(x: mpf) -> mpf:
+    x = mp.convert(x)
+    _, _, exponent, bits = x._mpf_
+    if exponent + bits > 200:
+        return inf if x > 0 else mpf(0)
+    return mp.exp(x)
+
+
+def expm1(x: mpf) -> mpf:
+    if not x or not mp.isfinite(x) or mp.mag(x) > -8:
+        return exp(x) - 1
+    return mp.expm1(x)
+
+
+def log(x: mpf) -> mpf:
+    return mp.ln(x) if x >= 0 else nan
+
+
+def log1p(x: mpf) -> mpf:
+    return mp.log1p(x) if -1 < x < inf else log(1 + x)
+
+
+def power(base: mpf, exponent: mpf) -> mpf:
+    base = mp.convert(base)
+    if mp.isint(exponent) and abs(exponent) < _HUGE:
+        return base ** int(exponent) if base or exponent >= 0 else inf
+    if base > 0 and abs(exponent) < 2**20 and base < inf:
+        return base**exponent
+    return exp(exponent * log(base))
+
+
+def Phi(z: mpf) -> mpf:
+    if abs(z) > 2**99:
+        return mpf(1) if z > 0 else mpf(0)
+    return mp.ncdf(z)
+
+
+def log_Phi(z: mpf) -> mpf:
+    return log(Phi(z)) if z < 0 else log1p(-Phi(-z))
+
+
+def PhiInv(p: mpf) -> mpf:
+    """Invert Φ by Newton's method on its logarithm; `erfinv(2p - 1)` would lose the tail."""
+    if not 0 < p < 1:
+        return -inf if p == 0 else inf if p == 1 else nan
+    if abs(p - 0.5) < 0.25:
+        return mp.sqrt(2) * mp.erfinv(2 * p - 1)
+    if p > 0.5:
+        return -PhiInv(1 - p)
+    target = mp.ln(p)
+    tolerance = +mp.eps
+    with mp.extraprec(20 + max(0, mp.mag(target))):
+        z = -mp.sqrt(-2 * target)
+        while True:
+            tail = mp.ncdf(z)
+            step = (mp.ln(tail) - target) * tail / mp.npdf(z)
+            z -= step
+            if step**2 <= tolerance / 1024:
+                break
+    return +z
+
+
+def _by_arb(function: Callable[..., Any], *args: mpf) -> mpf:
+    """Evaluate in Arb, which proves its digits; mpmath's series fail for large parameters."""
+    import flint
+
+    for extra in (30, 200, 1000, 5000, 25000):
+        with flint.ctx.workprec(mp.prec + extra):
+            ball = function(*(flint.arb(mp.convert(arg)) for arg in args))
+        if ball.is_finite() and ball.rel_accuracy_bits() >= mp.prec:
+            mantissa, exponent = ball.mid().man_exp()
+            return mpf((int(mantissa), int(exponent)))
+    shown = ", ".join(mpmath.nstr(arg) for arg in args)
+    raise NoAnswerError(f"an incomplete gamma or beta function cannot be evaluated at ({shown})")
+
+
+def _gamma_tail(k: mpf, x: mpf, upper: bool) -> mpf:
+    if not 0 < x < _HUGE:
+        return nan if x != x or x < 0 else mpf((x == 0) == upper)
+    if k > 1 and (x > k) != upper:
+        return 1 - _gamma_tail(k, x, not upper)
+    if upper:
+        return _by_arb(lambda k, x: x.gamma_upper(k, regularized=1), k, x)
+    return _by_arb(lambda k, x: x.gamma_lower(k, regularized=1), k, x)
+
+
+def BetaI(p: mpf, q: mpf, x: mpf) -> mpf:
+    if not 0 < x < 1:
+        return mpf(x) if x in (0, 1) else nan
+    if x > (p + 1) / (p + q + 2):
+        with mp.extraprec(30):
+            return 1 - _beta_fraction(q, p, 1 - x)
+    with mp.extraprec(30):
+        return _beta_fraction(p, q, x)
+
+
+def _beta_fraction(p: mpf, q: mpf, x: mpf) -> mpf:
+    """Return I(p, q, x) by a series of positive terms (DLMF 8.17.8)."""
+
+    def series(p: Any, q: Any, x: Any) -> Any:
+        lead = p * x.log() + q * (-x).log1p() + (p + q).lgamma() - (p + 1).lgamma() - q.lgamma()
+        return lead.exp() * x.hypgeom_2f1(p + q, 1, p + 1)
+
+    return _by_arb(series, p, q, x)
+
+
+def _extreme(choose: Callable[..., mpf]) -> Callable[..., mpf]:
+    return lambda *args: nan if any(arg != arg for arg in args) else mp.convert(choose(args))
+
+
+NAMESPACE: dict[str, Any] = {
+    "ratio": lambda p, q: mpf(p) / q,
+    "pi": mp.pi,
+    "euler_gamma": mp.euler,
+    "inf": inf,
+    "nan": nan,
+    "sqrt": lambda x: mp.sqrt(x) if x >= 0 else nan,
+    "power": power,
+    "divide": lambda x, y: mp.convert(x) / y if y else inf * mp.sign(x),
+    "exp": exp,
+    "expm1": expm1,
+    "log": log,
+    "log1p": log1p,
+    "log1mexp": lambda x: log(-expm1(x)) if x > -math.log(2) else log1p(-exp(x)),
+    "log1m_exp_exp": lambda x: log(-expm1(-exp(x))) if x < 0 else log1p(-exp(-exp(x))),
+    "asin": lambda x: mp.asin(x) if abs(x) <= 1 else nan,
+    "acos": lambda x: mp.acos(x) if abs(x) <= 1 else nan,
+    "loggamma": lambda x: mp.loggamma(x) if x > 0 else nan,
+    "Phi": Phi,
+    "log_Phi": log_Phi,
+    "PhiInv": PhiInv,
+    "GammaP": lambda k, x: _gamma_tail(k, x, upper=False),
+    "GammaQ": lambda k, x: _gamma_tail(k, x, upper=True),
+    "BetaI": BetaI,
+    "Magnitude": abs,
+    "Least": _extreme(min),
+    "Greatest": _extreme(max),
+    "Where": lambda test, x, y: mp.convert(x if test <= 0 else y if test > 0 else nan),
+    "Undefined": lambda: nan,
+    "polygamma": mp.psi,
+    **{
+        name: getattr(mp, name)
+        for name in ("sin", "cos", "tan", "atan", "sinh", "cosh", "tanh", "erf", "erfc", "gamma")
+    },
+}

@@ -1,0 +1,55 @@
+"""The same real functions for NumPy arrays of doubles."""
+
+from collections.abc import Callable
+from functools import reduce
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[np.float64]
+
+
+def _special(name: str) -> Callable[..., Any]:
+    """Defer the import of SciPy, which takes longer than most answers, to the first call."""
+
+    def call(*args: Any) -> Any:
+        import scipy.special
+
+        return getattr(scipy.special, name)(*args)
+
+    return call
+
+
+def log1mexp(x: Any) -> Any:
+    """Return log(1 - exp(x)) for x ≤ 0."""
+    return np.where(x > -0.693, np.log(-np.expm1(x)), np.log1p(-np.exp(x)))
+
+
+NAMESPACE: dict[str, Any] = {
+    "pi": np.pi,
+    "euler_gamma": np.euler_gamma,
+    "inf": np.inf,
+    "nan": np.nan,
+    "power": np.power,
+    "log1mexp": log1mexp,
+    "log1m_exp_exp": lambda x: np.where(x < -40, x, log1mexp(-np.exp(x))),
+    "asin": np.arcsin,
+    "acos": np.arccos,
+    "atan": np.arctan,
+    "loggamma": _special("gammaln"),
+    "Phi": _special("ndtr"),
+    "log_Phi": _special("log_ndtr"),
+    "PhiInv": _special("ndtri"),
+    "GammaP": _special("gammainc"),
+    "GammaQ": _special("gammaincc"),
+    "BetaI": _special("betainc"),
+    "Magnitude": np.abs,
+    "Least": lambda *args: reduce(np.minimum, args),
+    "Greatest": lambda *args: reduce(np.maximum, args),
+    "Where": lambda test, x, y: np.where(test <= 0, x, np.where(test > 0, y, np.nan)),
+    "Undefined": lambda: np.nan,
+    **{name: _special(name) for name in ("erf", "erfc", "gamma", "polygamma")},
+    **{name: getattr(np, name) for name in ("sqrt", "exp", "expm1", "log", "log1p", "divide")},
+    **{name: getattr(np, name) for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
+}

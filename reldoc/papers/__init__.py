@@ -1,0 +1,1 @@
+"""Each paper's inputs, printed values and recomputation."""

@@ -1,0 +1,1 @@
+"""Ground motions, site response and the dynamics of a pier."""

@@ -1,0 +1,73 @@
+"""Re-run notebooks and store their outputs: `python -m tools.refresh [NOTEBOOK ...]`.
+
+The stored form is normalised, so that a refresh changes only what has really changed.
+"""
+
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from nbclient import NotebookClient
+
+CHAPTERS = Path(__file__).resolve().parent.parent / "notebooks"
+
+
+def is_widget(cell: Any) -> bool:
+    """Return whether a cell builds a slider, whose output differs from run to run."""
+    return any(line.startswith("@interact") for line in cell.source.splitlines())
+
+
+def refresh(path: Path) -> None:
+    notebook = nbformat.read(path, as_version=4)
+    NotebookClient(
+        notebook,
+        kernel_name="python3",
+        timeout=600,
+        record_timing=False,
+        coalesce_streams=True,
+        resources={"metadata": {"path": str(path.parent)}},
+    ).execute()
+    _raise_widget_errors(notebook, path)
+    notebook.nbformat_minor = 5
+    notebook.metadata = {
+        "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
+        "language_info": {"name": "python", "pygments_lexer": "ipython3"},
+    }
+    for index, cell in enumerate(notebook.cells):
+        cell.id = f"cell-{index}"
+        _normalise(cell)
+    nbformat.write(notebook, path)
+
+
+def _raise_widget_errors(notebook: Any, path: Path) -> None:
+    """A slider catches its function's exceptions, so the run alone would not report them."""
+    for saved in notebook.metadata.get("widgets", {}).values():
+        for widget in saved["state"].values():
+            for output in widget["state"].get("outputs", []):
+                if output["output_type"] == "error":
+                    raise RuntimeError(f"{path}: a slider raised {output['ename']}: {output['evalue']}")
+
+
+def _normalise(cell: Any) -> None:
+    tags = set(cell.metadata.get("tags", []))
+    cell.metadata = {}
+    if cell.cell_type == "code" and is_widget(cell):
+        tags.add("nbval-ignore-output")
+        cell.outputs = []
+    if "solution" in tags:
+        tags.add("hide-cell")
+        cell.metadata["jupyter"] = {"source_hidden": True}
+        if cell.cell_type == "code":
+            cell.metadata["collapsed"] = True
+            cell.metadata["jupyter"]["outputs_hidden"] = True
+    if tags:
+        cell.metadata["tags"] = sorted(tags)
+
+
+if __name__ == "__main__":
+    for chapter in [Path(name) for name in sys.argv[1:]] or sorted(CHAPTERS.glob("*.ipynb")):
+        start = time.perf_counter()
+        refresh(chapter)
+        print(f"{chapter.name}: {time.perf_counter() - start:.0f} s")
