@@ -1,0 +1,126 @@
+"""The Gumbel distribution of maxima: its tail, its moments, and what a cut at `x_0` does.
+
+The symbols are those of Hirasawa, Araki and Chiba, eq. 6 to 8 and 11: `a` is the inverse of the
+scale and `b` the mode. `mu` and `sigma` are the mean and standard deviation before any cut.
+"""
+
+import sympy as sp
+
+from derivations.core import Derivation, Step
+
+x, y, b, mu, x_0, s = sp.symbols("x y b mu x_0 s", real=True)
+a, sigma, u = sp.symbols("a sigma u", positive=True)
+
+_t, _k, _n = sp.symbols("t k n", positive=True)
+
+_decay = sp.exp(-a * (x - b))
+_cdf = sp.exp(-_decay)
+_density = a * _decay * _cdf
+_exceedance = 1 - _cdf
+_mgf = sp.exp(b * s) * sp.gamma(1 - s / a)
+_c = 1 / _exceedance.subs(x, x_0)
+
+
+def _in_t(weight: sp.Expr) -> sp.Expr:
+    """Return `weight` times the density, as an integrand in t = exp(-a(x - b))."""
+    position = b - sp.log(_t) / a
+    return sp.simplify((weight * _density).subs(x, position) * -position.diff(_t))
+
+
+def _area_above(level: sp.Expr) -> sp.Expr:
+    return sp.integrate(_in_t(sp.S.One), (_t, 0, _k)).subs(_k, _decay.subs(x, level))
+
+
+def _is_limit_of_maxima(cdf: sp.Expr) -> sp.Expr:
+    return cdf - sp.limit((1 - _k / _n) ** _n, _n, sp.oo).subs(_k, _decay)
+
+
+def _generates_moments(mgf: sp.Expr) -> sp.Expr:
+    below_a = a * (1 - _k)
+    integrand = sp.powsimp(sp.expand(_in_t(sp.exp(below_a * x))))
+    return mgf.subs(s, below_a) - sp.integrate(integrand, (_t, 0, sp.oo))
+
+
+def _moment(order: int) -> sp.Expr:
+    return _mgf.diff(s, order).subs(s, 0)
+
+
+def _variance() -> sp.Expr:
+    return sp.expand(_moment(2) - _moment(1) ** 2)
+
+
+GUMBEL = Derivation(
+    "The Gumbel distribution",
+    (
+        Step(
+            "cdf",
+            sp.Function("F")(x),
+            _cdf,
+            "The largest of many loads with an exponential tail tends to this distribution.",
+            _is_limit_of_maxima,
+        ),
+        Step(
+            "density",
+            sp.Function("f")(x),
+            _density,
+            "The density is the slope of the distribution function.",
+            lambda density: density - _cdf.diff(x),
+        ),
+        Step(
+            "exceedance",
+            sp.Integral(sp.Function("f")(y), (y, x, sp.oo)),
+            _exceedance,
+            "With $t = e^{-a(y-b)}$ the integrand is $e^{-t}$, so the tail has a closed form.",
+            lambda tail: (tail.diff(x) + _density, sp.limit(tail, x, sp.oo)),
+        ),
+        Step(
+            "quantile",
+            sp.Symbol("x_u"),
+            b - sp.log(-sp.log(u)) / a,
+            "Solving $F(x) = u$ turns a uniform random number $u$ into a Gumbel one.",
+            lambda quantile: _cdf.subs(x, quantile.subs(u, sp.exp(-_t))) - sp.exp(-_t),
+        ),
+        Step(
+            "mgf",
+            sp.Function("m")(s),
+            _mgf,
+            "The same substitution turns the mean of $e^{sx}$, for $s < a$, into Euler's integral.",
+            _generates_moments,
+        ),
+        Step(
+            "mean",
+            mu,
+            b + sp.EulerGamma / a,
+            r"The mean is $m'(0)$, where $\gamma = -\Gamma'(1)$ is Euler's constant.",
+            lambda mean: mean - _moment(1),
+        ),
+        Step(
+            "variance",
+            sigma**2,
+            sp.pi**2 / (6 * a**2),
+            "The variance is $m''(0) - m'(0)^2$.",
+            lambda variance: variance - _variance(),
+        ),
+        Step(
+            "a",
+            a,
+            sp.pi / (sigma * sp.sqrt(6)),
+            "The variance does not hold $b$, so the standard deviation alone fixes $a$.",
+            lambda root: (_variance().subs(a, root) - sigma**2, root > 0),
+        ),
+        Step(
+            "b",
+            b,
+            mu - sp.EulerGamma / a,
+            "The mean then fixes $b$.",
+            lambda root: _moment(1).subs(b, root) - mu,
+        ),
+        Step(
+            "c",
+            sp.Symbol("c"),
+            _c,
+            "Cutting off all below $x_0$ loses area; the factor $c$ brings the rest back to 1.",
+            lambda c: c * _area_above(x_0) - 1,
+        ),
+    ),
+)
