@@ -14,6 +14,7 @@ a, sigma, u = sp.symbols("a sigma u", positive=True)
 _t, _k, _n = sp.symbols("t k n", positive=True)
 
 _decay = sp.exp(-a * (x - b))
+_x_of_t = b - sp.log(_t) / a
 _cdf = sp.exp(-_decay)
 _density = a * _decay * _cdf
 _exceedance = 1 - _cdf
@@ -21,14 +22,13 @@ _mgf = sp.exp(b * s) * sp.gamma(1 - s / a)
 _c = 1 / _exceedance.subs(x, x_0)
 
 
-def _in_t(weight: sp.Expr) -> sp.Expr:
-    """Return `weight` times the density, as an integrand in t = exp(-a(x - b))."""
-    position = b - sp.log(_t) / a
-    return sp.simplify((weight * _density).subs(x, position) * -position.diff(_t))
+def _density_in_t() -> sp.Expr:
+    """Return the density as an integrand in t = exp(-a(x - b))."""
+    return sp.simplify(_density.subs(x, _x_of_t) * -_x_of_t.diff(_t))
 
 
 def _area_above(level: sp.Expr) -> sp.Expr:
-    return sp.integrate(_in_t(sp.S.One), (_t, 0, _k)).subs(_k, _decay.subs(x, level))
+    return sp.integrate(_density_in_t(), (_t, 0, _k)).subs(_k, _decay.subs(x, level))
 
 
 def _is_limit_of_maxima(cdf: sp.Expr) -> sp.Expr:
@@ -37,7 +37,8 @@ def _is_limit_of_maxima(cdf: sp.Expr) -> sp.Expr:
 
 def _generates_moments(mgf: sp.Expr) -> sp.Expr:
     below_a = a * (1 - _k)
-    integrand = sp.powsimp(sp.expand(_in_t(sp.exp(below_a * x))))
+    weight = sp.expand(sp.exp(below_a * _x_of_t)).replace(sp.exp(_k * sp.log(_t)), _t**_k)
+    integrand = sp.powsimp(weight * _density_in_t())
     return mgf.subs(s, below_a) - sp.integrate(integrand, (_t, 0, sp.oo))
 
 
