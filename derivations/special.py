@@ -102,3 +102,40 @@ class BetaI(_Named):
         s = sp.Dummy("s", positive=True)
         norm = sp.gamma(p + q) / (sp.gamma(p) * sp.gamma(q))
         return norm * sp.Integral(s ** (p - 1) * (1 - s) ** (q - 1), (s, 0, x))
+
+
+class GammaPInv(_Named):
+    """The x at which P(k, x) takes a given value."""
+
+    nargs = 2
+    symbol = "P^{-1}"
+
+
+class GammaQInv(_Named):
+    """The x at which Q(k, x) takes a given value."""
+
+    nargs = 2
+    symbol = "Q^{-1}"
+
+
+class BetaIInv(_Named):
+    """The x at which I(p, q, x) takes a given value."""
+
+    nargs = 3
+    symbol = "I^{-1}"
+
+
+class Radical(sp.Function):
+    """A positive number to a power such as 0.123456, which SymPy would try to factorise."""
+
+    nargs = 2
+    is_positive = True
+
+    def _eval_evalf(self, prec: int) -> sp.Expr:
+        base, exponent = (arg.evalf(prec // 3 + 20) for arg in self.args)
+        return (base**exponent)._eval_evalf(prec)
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        base, exponent = (printer._print(arg) for arg in self.args)
+        text = rf"\left({base}\right)^{{{exponent}}}"
+        return text if exp is None else rf"\left({text}\right)^{{{exp}}}"

@@ -1,0 +1,40 @@
+"""Reliability documents: checked derivations turned into numbers, figures and reports."""
+
+from reldoc.errors import InputError, NoAnswerError, NoSolutionError, ReldocError
+from reldoc.methods.result import Result
+from reldoc.methods.solve import solve
+from reldoc.model.families import (
+    Beta,
+    Exponential,
+    Frechet,
+    Gamma,
+    Gumbel,
+    GumbelMin,
+    Lognormal,
+    Normal,
+    Uniform,
+    Weibull,
+)
+from reldoc.model.problem import Problem
+from reldoc.model.problem_file import load
+
+__all__ = [
+    "Beta",
+    "Exponential",
+    "Frechet",
+    "Gamma",
+    "Gumbel",
+    "GumbelMin",
+    "InputError",
+    "Lognormal",
+    "NoAnswerError",
+    "NoSolutionError",
+    "Normal",
+    "Problem",
+    "ReldocError",
+    "Result",
+    "Uniform",
+    "Weibull",
+    "load",
+    "solve",
+]

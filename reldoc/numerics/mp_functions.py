@@ -35,6 +35,10 @@ def log1p(x: mpf) -> mpf:
     return mp.log1p(x) if -1 < x < inf else log(1 + x)
 
 
+def log1mexp(x: mpf) -> mpf:
+    return log(-expm1(x)) if x > -math.log(2) else log1p(-exp(x))
+
+
 def power(base: mpf, exponent: mpf) -> mpf:
     base = mp.convert(base)
     if mp.isint(exponent) and abs(exponent) < _HUGE:
@@ -104,12 +108,12 @@ def BetaI(p: mpf, q: mpf, x: mpf) -> mpf:
         return mpf(x) if x in (0, 1) else nan
     if x > (p + 1) / (p + q + 2):
         with mp.extraprec(30):
-            return 1 - _beta_fraction(q, p, 1 - x)
+            return 1 - _beta_series(q, p, 1 - x)
     with mp.extraprec(30):
-        return _beta_fraction(p, q, x)
+        return _beta_series(p, q, x)
 
 
-def _beta_fraction(p: mpf, q: mpf, x: mpf) -> mpf:
+def _beta_series(p: mpf, q: mpf, x: mpf) -> mpf:
     """Return I(p, q, x) by a series of positive terms (DLMF 8.17.8)."""
 
     def series(p: Any, q: Any, x: Any) -> Any:
@@ -136,14 +140,18 @@ NAMESPACE: dict[str, Any] = {
     "expm1": expm1,
     "log": log,
     "log1p": log1p,
-    "log1mexp": lambda x: log(-expm1(x)) if x > -math.log(2) else log1p(-exp(x)),
-    "log1m_exp_exp": lambda x: log(-expm1(-exp(x))) if x < 0 else log1p(-exp(-exp(x))),
+    "log1mexp": log1mexp,
+    "log1m_exp_exp": lambda x: log1mexp(-exp(x)),
+    "log_neg_log1mexp": lambda x: log(-log1mexp(x)),
+    "Radical": power,
+    "RealPower": power,
     "asin": lambda x: mp.asin(x) if abs(x) <= 1 else nan,
     "acos": lambda x: mp.acos(x) if abs(x) <= 1 else nan,
     "loggamma": lambda x: mp.loggamma(x) if x > 0 else nan,
     "Phi": Phi,
     "log_Phi": log_Phi,
     "PhiInv": PhiInv,
+    "PhiInv_exp": lambda x: PhiInv(exp(x)) if x < -1 else -PhiInv(-expm1(x)),
     "GammaP": lambda k, x: _gamma_tail(k, x, upper=False),
     "GammaQ": lambda k, x: _gamma_tail(k, x, upper=True),
     "BetaI": BetaI,

@@ -80,6 +80,8 @@ def to_mpf(value: Real, name: str = "value") -> mpf:
     number = exact(value, name)
     if number.is_Rational:
         return mpf(number.p) / number.q
+    if number in (sp.oo, -sp.oo):
+        return mpf(float(number))
     return mpf(number.evalf(mpmath.mp.dps + 5))
 
 

@@ -4,13 +4,15 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from derivations.special import Phi
+from derivations.special import Phi, PhiInv
 
 expm1 = sp.Function("expm1")
 log1p = sp.Function("log1p")
 log_Phi = sp.Function("log_Phi")
 log1mexp = sp.Function("log1mexp")
 log1m_exp_exp = sp.Function("log1m_exp_exp")
+log_neg_log1mexp = sp.Function("log_neg_log1mexp")
+PhiInv_exp = sp.Function("PhiInv_exp")
 
 
 def stabilised(expr: sp.Expr) -> sp.Expr:
@@ -25,6 +27,8 @@ def stabilised(expr: sp.Expr) -> sp.Expr:
     args = tuple(stabilised(arg) for arg in expr.args)
     if isinstance(expr, sp.log):
         return _logarithm(args[0])
+    if isinstance(expr, PhiInv) and isinstance(args[0], sp.exp):
+        return PhiInv_exp(*args[0].args)
     if expr.is_Add:
         return _sum(list(args))
     return expr if args == expr.args else expr.func(*args)
@@ -33,6 +37,10 @@ def stabilised(expr: sp.Expr) -> sp.Expr:
 def _logarithm(arg: sp.Expr) -> sp.Expr:
     if isinstance(arg, Phi):
         return log_Phi(*arg.args)
+    if isinstance(arg, sp.exp):
+        return arg.args[0]
+    if (-arg).func == log1mexp:
+        return log_neg_log1mexp(*(-arg).args)
     if (-arg).func == expm1:
         power = (-arg).args[0]
         return log1m_exp_exp(*(-power).args) if isinstance(-power, sp.exp) else log1mexp(power)

@@ -101,7 +101,15 @@ def recompute(paper: Paper, entry: Entry) -> Row:
     holds = found is entry.verdict and supported
     why = entry.why if holds else f'The ledger is out of date: it claims "{entry.verdict}".'
     return Row(
-        paper.name, entry.place, entry.quantity, entry.printed, shown[0], shown[1], found, why, holds
+        paper.name,
+        entry.place,
+        entry.quantity,
+        entry.printed,
+        shown[0],
+        shown[1],
+        found,
+        why,
+        holds,
     )
 
 

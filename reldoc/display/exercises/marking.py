@@ -59,7 +59,9 @@ class Exercise:
             return Feedback(False, "Give one number or one SymPy expression, without quotes.")
         with mp.workdps(_DIGITS):
             diagnosis = self._diagnose(given, _expression(self.answer))
-        return Feedback(diagnosis is None, "Right." if diagnosis is None else f"Not yet. {diagnosis}")
+        return Feedback(
+            diagnosis is None, "Right." if diagnosis is None else f"Not yet. {diagnosis}"
+        )
 
     def _diagnose(self, given: sp.Expr, right: sp.Expr) -> str | None:
         wrong = [(_expression(value), advice) for value, advice in self.mistakes]

@@ -1,0 +1,50 @@
+"""Proof that a region has no probability at all, which no search of a finite box can give."""
+
+import numpy as np
+import sympy as sp
+
+from derivations.branching import Greatest, Least, Magnitude
+from reldoc.methods.exact.plan import may_be_undefined
+from reldoc.methods.exact.region import Region, State
+from reldoc.model.algebra import substitute
+from reldoc.numerics.gate import compile_raw
+from reldoc.numerics.intervals import interval, widened
+from reldoc.numerics.reals import to_float
+from reldoc.numerics.zero_sets import branches
+
+
+def provably_empty(region: Region) -> bool:
+    """Return whether the limit state has the other sign on the variables' whole ranges."""
+    plan = region.plan
+    if State.UNDEFINED in region.states and may_be_undefined(plan.limit_state):
+        return False
+    margin = substitute(plan.limit_state, dict(zip(plan.constants, region.constants, strict=True)))
+    margin = margin if State.FAILED in region.states else -margin
+    supports = [distribution.support for distribution in region.distributions]
+    with np.errstate(all="ignore"):
+        ranges = [widened(*map(to_float, support)) for support in supports]
+        if interval(compile_raw(plan.symbols, margin, "interval")(*ranges)).low > 0:
+            return True
+    # Ranges that only touch defeat rounded intervals, so try again exactly.
+    inside = {x: _anywhere_in(*support) for x, support in zip(plan.symbols, supports, strict=True)}
+    plain = margin.replace(Magnitude, sp.Abs).replace(Greatest, sp.Max).replace(Least, sp.Min)
+    if margin.count_ops() > 200:
+        return False
+    return bool(plain.xreplace(inside).is_positive) or all(
+        _positive(part.xreplace(inside)) for part in branches(margin)
+    )
+
+
+def _positive(expr: sp.Expr) -> bool:
+    top, bottom = map(sp.expand, sp.together(expr).as_numer_denom())
+    # Where a polynomial that is not zero vanishes has no probability, so x² counts as positive.
+    return bool(top != 0 and (top / bottom).is_nonnegative and top.is_polynomial()) or bool(
+        (top / bottom).is_positive
+    )
+
+
+def _anywhere_in(lower: sp.Expr, upper: sp.Expr) -> sp.Expr:
+    w = sp.Dummy(positive=True)
+    if lower.is_finite and upper.is_finite:
+        return (lower + upper * w) / (1 + w)
+    return lower + w if lower.is_finite else upper - w if upper.is_finite else sp.Dummy(real=True)

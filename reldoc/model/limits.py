@@ -1,0 +1,16 @@
+"""Limits on input: far above real use, and low enough that a refusal comes within seconds."""
+
+FILE_BYTES = 1_000_000
+VARIABLES = 2_000
+CONSTANTS = 2_000
+LIMIT_STATES = 200
+FORMULA_CHARACTERS = 100_000
+FORMULA_DEPTH = 50
+EXPONENT = 1_000
+"""The largest exponent in a power."""
+NUMBER_DIGITS = 2_000
+"""The most digits in a number, written or computed, counting the zeros that `1e500` stands for."""
+CONSTANT_TERMS = 2_000
+"""The most terms in the exact value of a constant."""
+DIGITS = 1_000
+"""The most digits that an answer may be asked for."""

@@ -1,0 +1,183 @@
+"""A problem: limit states, the variables in them, and constants."""
+
+import copy
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, Self
+
+import sympy as sp
+
+from derivations.branching import Least, Undefined
+from reldoc.errors import InputError
+from reldoc.model import limits
+from reldoc.model.algebra import substitute
+from reldoc.model.constants import resolve
+from reldoc.model.distributions import Distribution
+from reldoc.model.formula import doubts, expression
+from reldoc.model.names import identifier, quoted, suggestion, symbol
+from reldoc.numerics.reals import Real
+
+LimitState = str | sp.Expr | Callable[..., Any]
+
+
+class Problem:
+    """A structure that fails where a limit state is ≤ 0. A problem never changes once made.
+
+    Args:
+        limit_state: a formula's text or a SymPy expression; for a series system, a mapping from
+            each mode's name to one of these.
+        variables: the distribution of each random variable, by name.
+        constants: numbers, or formulas of other constants, by name.
+
+    >>> from reldoc import Normal
+    >>> beam = Problem("R - w*L^2/8", {"R": Normal(mean=90, sd=9)}, {"w": 8, "L": 5})
+    >>> beam.replace(L=6).constants
+    {'w': 8, 'L': 6}
+    """
+
+    def __init__(
+        self,
+        limit_state: LimitState | Mapping[str, LimitState],
+        variables: Mapping[Any, Distribution],
+        constants: Mapping[Any, Real] | None = None,
+        *,
+        title: str = "",
+    ) -> None:
+        self._title = str(title)
+        self._notes: tuple[str, ...] = ()
+        self._declared = _named(variables, "variables", limits.VARIABLES)
+        written = _named(constants or {}, "constants", limits.CONSTANTS)
+        if not self._declared:
+            raise InputError("variables: there are none; give at least one a distribution")
+        for name, distribution in self._declared.items():
+            if name in written:
+                raise InputError(f"variables.{name}: it is also a constant; rename one of them")
+            if not isinstance(distribution, Distribution):
+                raise InputError(
+                    f"variables.{name}: {quoted(distribution)} is not a distribution; write "
+                    "reldoc.Normal(mean=..., sd=...), or move a fixed value to the constants"
+                )
+        self._names = dict.fromkeys([*self._declared, *written])
+        self._definitions = {symbol(name): self._constant(name, v) for name, v in written.items()}
+        self._limit_states = self._modes(limit_state)
+        self._settle()
+
+    def _formula(self, given: Any, place: str) -> sp.Expr:
+        with located(place):
+            formula = expression(given, self._names)
+        if isinstance(given, str):
+            self._notes += tuple(f"{place}: {doubt}" for doubt in doubts(given))
+        return formula
+
+    def _constant(self, name: str, given: Any) -> sp.Expr:
+        formula = self._formula(given, f"constants.{name}")
+        for random in sorted(self._declared.keys() & map(str, formula.free_symbols)):
+            raise InputError(
+                f'constants.{name}: "{random}" is a random variable; move this formula into the '
+                "limit state"
+            )
+        return formula
+
+    def _modes(self, given: Any) -> dict[str, sp.Expr]:
+        if not isinstance(given, Mapping):
+            return {"g": self._mode(given, "limit_state")}
+        if not 0 < len(given) <= limits.LIMIT_STATES:
+            raise InputError(f"limit_states: give from 1 to {limits.LIMIT_STATES} formulas")
+        return {str(name): self._mode(g, f"limit_states.{name}") for name, g in given.items()}
+
+    def _mode(self, given: Any, place: str) -> sp.Expr:
+        if not isinstance(given, str | sp.Expr):
+            raise InputError(f'{place}: {quoted(given)} is not a formula; write one like "R - S"')
+        return self._formula(given, place)
+
+    def _settle(self) -> None:
+        """Work out everything that depends on the values of the constants."""
+        self._values = resolve(self._definitions)
+        self._variables = {}
+        for name, distribution in self._declared.items():
+            with located(f"variables.{name}"):
+                self._variables[name] = distribution._with_constants(self._values)
+        for name, formula in self._limit_states.items():
+            with located("limit_state" if len(self._limit_states) == 1 else f"limit_states.{name}"):
+                if _nowhere_real(substitute(formula, self._values)):
+                    raise InputError(
+                        "it has no real value anywhere; look for a division by zero, or a root "
+                        "or logarithm of a negative number"
+                    )
+
+    @property
+    def title(self) -> str:
+        return self._title
+
+    @property
+    def variables(self) -> dict[str, Distribution]:
+        """Each variable's distribution, with the constants' values in its parameters."""
+        return dict(self._variables)
+
+    @property
+    def constants(self) -> dict[str, sp.Expr]:
+        """Each constant's exact value."""
+        return {name.name: value for name, value in self._values.items()}
+
+    @property
+    def limit_states(self) -> dict[str, sp.Expr]:
+        """Each mode's limit state in real symbols. A single one is named "g"."""
+        return dict(self._limit_states)
+
+    @property
+    def limit_state(self) -> sp.Expr:
+        """The limit state of the whole: for a series system, the least of its modes."""
+        return Least(*self._limit_states.values())
+
+    def replace(self, /, **constants: Real) -> Self:
+        """Return the problem with new constants. Those defined by formulas follow them."""
+        changed = copy.copy(self)
+        changed._definitions = dict(self._definitions)
+        for written, value in constants.items():
+            name = identifier(written, "constants")
+            if name in self._declared:
+                raise InputError(
+                    f'"{name}" is a random variable, not a constant; to vary its distribution, '
+                    "write a parameter as a constant's name"
+                )
+            if name not in self._names:
+                mend = suggestion(name, self.constants, "define it among the constants first")
+                raise InputError(f"{quoted(name)} is not a constant; {mend}")
+            changed._definitions[symbol(name)] = changed._constant(name, value)
+        changed._settle()
+        return changed
+
+    def __repr__(self) -> str:
+        modes = {name: str(formula) for name, formula in self._limit_states.items()}
+        shown = next(iter(modes.values())) if len(modes) == 1 else modes
+        constants = {name.name: str(value) for name, value in self._definitions.items()}
+        return f"Problem({shown!r}, {self._declared!r}{f', {constants!r}' if constants else ''})"
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Put `place` in front of any complaint about the input."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def _named(given: Any, place: str, most: int) -> dict[str, Any]:
+    if not isinstance(given, Mapping):
+        raise InputError(f"{place}: give a table of names, not {quoted(given)}")
+    if len(given) > most:
+        raise InputError(f"{place}: there are {len(given)}; the limit is {most}")
+    named = {}
+    for written, value in given.items():
+        name = identifier(written, place)
+        if name in named:
+            raise InputError(f"{place}.{name}: it is defined twice; remove or rename one")
+        named[name] = value
+    return named
+
+
+def _nowhere_real(formula: sp.Expr) -> bool:
+    """Return whether `Undefined()` enters the value outside every `where` branch."""
+    args = formula.args[:1] if formula.func.__name__ == "Where" else formula.args
+    return isinstance(formula, Undefined) or any(map(_nowhere_real, args))

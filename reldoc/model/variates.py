@@ -1,0 +1,200 @@
+"""A distribution in numbers, seen through its standard variable t, truncation included."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from mpmath import mp, mpf
+
+from derivations import distributions as d
+from reldoc.errors import NoAnswerError
+from reldoc.numerics import mp_functions
+from reldoc.numerics.gate import compile_raw, compile_staged
+from reldoc.numerics.np_functions import Array, log1mexp
+
+
+class PreciseVariate:
+    """In mpmath, at the precision that held when it was made.
+
+    Attributes:
+        ends: the range of t; `support` is the same range in x.
+        centre: the most likely t.
+        width: how far t has to move for the probability to change noticeably.
+    """
+
+    def __init__(self, family: str, parameters: tuple[mpf, ...], support: tuple[mpf, mpf]) -> None:
+        self.family = d.FAMILIES[family]
+        self.parameters = parameters
+        self.support = support
+        standard = self.family.standard
+        self.value = self._bound(d.t, self.family.value)
+        self._reduced = self._bound(d.x, self.family.reduced)
+        self._cdf = self._bound(d.t, standard.cdf)
+        self._survival = self._bound(d.t, standard.survival)
+        self._log_density = self._bound(d.t, standard.log_density)
+        fixed = (standard.mode, *standard.ends, *self.family.support)
+        self._mode, *natural = map(mpf, compile_raw(d.PARAMETERS, fixed, "mpmath")(*parameters))
+        self._natural = natural[:2]
+        whole = family in ("uniform", "beta")
+        self.ends = tuple(
+            end if whole or given == edge else self._reduced(given)
+            for end, edge, given in zip(natural[:2], natural[2:], support, strict=True)
+        )
+        self.total = self._whole_mass(*self.ends)
+        if not self.total > 0:
+            raise NoAnswerError("a truncation leaves too little probability to compute with")
+        self.centre = min(max(self._mode, self.ends[0]), self.ends[1])
+        self.width = min(0.4 / self.density(self.centre), mpf(1))
+
+    def _bound(self, argument: sp.Symbol, formula: sp.Expr) -> Callable[[mpf], mpf]:
+        return compile_staged(d.PARAMETERS, argument, formula, "mpmath")(*self.parameters)
+
+    def reduced(self, x: mpf) -> mpf:
+        """Return the t of a value x, or the nearer end of the range if x lies outside it."""
+        if x <= self.support[0]:
+            return self.ends[0]
+        return self.ends[1] if x >= self.support[1] else self._reduced(x)
+
+    def density(self, t: mpf) -> mpf:
+        return mp_functions.exp(self._log_density(t)) / self.total
+
+    def mass(self, low: mpf, high: mpf) -> mpf:
+        """Return P(low < T < high)."""
+        return self._whole_mass(low, high) / self.total if low < high else mpf(0)
+
+    def _whole_mass(self, low: mpf, high: mpf) -> mpf:
+        if low == self._natural[0]:
+            return mpf(1) if high == self._natural[1] else self._cdf(high)
+        if high == self._natural[1]:
+            return self._survival(low)
+        if low >= self._mode:
+            return self._survival(low) - self._survival(high)
+        return self._cdf(high) - self._cdf(low)
+
+    def box(self, tail: mpf) -> tuple[mpf, mpf]:
+        """Return a finite range of t that leaves out at most `tail` on each side."""
+        return self._reach(tail, -1), self._reach(tail, 1)
+
+    def _reach(self, tail: mpf, side: int) -> mpf:
+        end = self.ends[side > 0]
+
+        def enough(distance: mpf) -> bool:
+            t = self.centre + side * distance
+            return bool((self.mass(t, end) if side > 0 else self.mass(end, t)) <= tail)
+
+        near, far = mpf(0), 4 * self.width
+        while not enough(far):
+            near, far = far, 2 * far
+        # A doubly exponential tail falls so fast that the cut has to be placed finely.
+        steep = (
+            self.family.standard is not d.NORMAL
+            and self.density(self.centre + side * far) < tail**2
+        )
+        while far - near > (self.width / 4 if steep else far / 16):
+            middle = (near + far) / 2
+            near, far = (near, middle) if enough(middle) else (middle, far)
+            steep = steep and self.density(self.centre + side * far) < tail**2
+        if abs(end - self.centre) <= 2 * far:
+            return end
+        return self.centre + side * far
+
+
+class FastVariate:
+    """On arrays of doubles, with probabilities as logarithms. The caller sets `np.errstate`."""
+
+    def __init__(self, precise: PreciseVariate) -> None:
+        self.family = precise.family
+        self.parameters = tuple(map(np.float64, precise.parameters))
+        self.ends = tuple(map(float, precise.ends))
+        self.support = tuple(map(float, precise.support))
+        self.centre, self.width = float(precise.centre), float(precise.width)
+        self.log_total = float(mp.ln(precise.total))
+        self.truncated = precise.total != 1
+        self._mode = float(precise._mode)
+
+    def _call(self, argument: sp.Symbol, formula: sp.Expr, values: Any) -> Array:
+        return compile_raw((*d.PARAMETERS, argument), formula, "numpy")(*self.parameters, values)
+
+    def value(self, t: Any) -> Array:
+        return self._call(d.t, self.family.value, t)
+
+    def reduced(self, x: Any) -> Array:
+        """Return the t of each x, clipped to the range. NaN stays NaN."""
+        t = self._call(d.x, self.family.reduced, x)
+        low, high = self.support
+        return np.where(x <= low, self.ends[0], np.where(x >= high, self.ends[1], t))
+
+    def log_density(self, t: Array) -> Array:
+        return self._call(d.t, self.family.standard.log_density, t) + np.full_like(
+            t, -self.log_total
+        )
+
+    def log_slope(self, t: Array) -> Array:
+        """Return log(dx/dt)."""
+        return np.log(self._call(d.t, self._slope, t))
+
+    @cached_property
+    def _slope(self) -> sp.Expr:
+        return self.family.value.diff(d.t)
+
+    @cached_property
+    def _log_tails(self) -> Callable[..., Any]:
+        standard = self.family.standard
+        tails = [sp.log(tail, evaluate=False) for tail in (standard.cdf, standard.survival)]
+        below, above = (compile_raw((*d.PARAMETERS, d.t), tail, "numpy") for tail in tails)
+        return lambda t, upper: (above if upper else below)(*self.parameters, t)
+
+    def log_mass(self, low: Any, high: Any) -> Array:
+        """Return log P(low < T < high)."""
+        low, high = np.broadcast_arrays(np.asarray(low, float), np.asarray(high, float))
+        result = np.full(low.shape, -np.inf)
+        right = (low >= self._mode) | ((high == self.ends[1]) & (low > self.ends[0]))
+        for upper, near, far in ((True, low, high), (False, high, low)):
+            chosen = (right == upper) & (low < high)
+            if chosen.any():
+                large = self._log_tails(near[chosen], upper)
+                small = self._log_tails(far[chosen], upper)
+                gap = np.where(small == -np.inf, -np.inf, np.minimum(small - large, 0))
+                result[chosen] = large + log1mexp(gap) - self.log_total
+        return np.where(np.isnan(low) | np.isnan(high), np.nan, result)
+
+    def quantile(self, log_p: Array, upper: bool) -> Array:
+        """Return the t that has probability exp(log_p) below it, or above it if `upper`."""
+        standard = self.family.standard
+        if not self.truncated:
+            return self._call(d.ell, standard.above if upper else standard.below, log_p)
+        shares = (log1mexp(log_p), log_p) if upper else (log_p, log1mexp(log_p))
+        below, above = (
+            np.logaddexp(self._log_tails(np.float64(end), side), share + self.log_total)
+            for end, side, share in zip(self.ends, (False, True), shares, strict=True)
+        )
+        t = np.where(
+            below < above,
+            self._call(d.ell, standard.below, below),
+            self._call(d.ell, standard.above, above),
+        )
+        return np.clip(t, *self.ends)
+
+    def from_normal(self, u: Array) -> Array:
+        """Return the t that has the same probability below it as the standard normal `u`."""
+        if self.family.standard is d.NORMAL and not self.truncated:
+            return u
+        log_p = _log_normal_tail(-np.abs(u))
+        t = np.empty_like(log_p)
+        for upper, chosen in ((True, u > 0), (False, ~(u > 0))):
+            t[chosen] = self.quantile(log_p[chosen], upper)
+        return t
+
+    def to_normal(self, t: Array) -> Array:
+        """Invert `from_normal`."""
+        if self.family.standard is d.NORMAL and not self.truncated:
+            return t
+        below, above = self.log_mass(self.ends[0], t), self.log_mass(t, self.ends[1])
+        u = compile_raw(d.ell, d.NORMAL.below, "numpy")(np.minimum(below, above))
+        return np.where(below < above, u, -u)
+
+
+def _log_normal_tail(u: Array) -> Array:
+    return np.asarray(compile_raw(d.t, sp.log(d.NORMAL.cdf), "numpy")(u))
