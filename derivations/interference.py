@@ -1,0 +1,153 @@
+"""The probability that a load effect S exceeds an independent resistance R.
+
+`INTERFERENCE` holds eq. 1a to 1d of Hirasawa, Araki and Chiba for any two variables that have
+densities. `NORMAL_GUMBEL` holds their eq. 10 and 11, and the term that eq. 11 leaves out.
+"""
+
+import sympy as sp
+
+from derivations.core import Derivation, Step
+from derivations.gumbel import GUMBEL, x, x_0, y
+from derivations.special import Phi, phi
+
+f_R, f_S, F_R, F_S = sp.symbols("f_R f_S F_R F_S", cls=sp.Function)
+mu_R = sp.Symbol("mu_R", real=True)
+sigma_R, c, p_f = sp.symbols("sigma_R c p_f", positive=True)
+
+_u, _v, _du, _dv = sp.symbols("u v du dv", real=True)
+_ENDS = {F(end): value for F in (F_R, F_S) for end, value in ((-sp.oo, 0), (sp.oo, 1))}
+
+
+def _over_line(integrand: sp.Expr, variable: sp.Symbol) -> sp.Expr:
+    return sp.Integral(integrand, (variable, -sp.oo, sp.oo))
+
+
+def _areas_closed(expr: sp.Expr) -> sp.Expr:
+    """Replace each integral of a bare density by the rise of its distribution function."""
+    cdfs = {f_R: F_R, f_S: F_S}
+
+    def rise(area: sp.Integral) -> sp.Expr:
+        ((variable, lower, upper),) = area.limits
+        if area.function.args != (variable,):
+            return area
+        cdf = cdfs[area.function.func]
+        return (cdf(upper) - cdf(lower)).xreplace(_ENDS)
+
+    return expr.replace(lambda e: isinstance(e, sp.Integral) and e.function.func in cdfs, rise)
+
+
+def _is_failure_probability(claim: sp.Expr) -> tuple[sp.Expr | bool, ...]:
+    """Return what vanishes if `claim` is P(R < S) whatever the two distributions are.
+
+    As x runs over the line, (u, v) = (F_R, F_S) runs from (0, 0) to (1, 1), on a path that depends
+    on the distributions. P(R < S) is the area above that path, the integral of (1 - v) du. The
+    claim's integrand may differ from this only by an exact differential, whose integral is the same
+    on every path, and so may be taken along the diagonal.
+    """
+    closed = _areas_closed(claim)
+    outer, *others = closed.atoms(sp.Integral)
+    if others:
+        return (False,)
+    ((z, lower, upper),) = outer.limits
+    form = outer.function.xreplace({F_R(z): _u, F_S(z): _v, f_R(z): _du, f_S(z): _dv})
+    gap = sp.expand(closed.coeff(outer) * form - (1 - _v) * _du)
+    along_u, along_v = gap.coeff(_du), gap.coeff(_dv)
+    on_diagonal = sp.integrate((along_u + along_v).subs(_v, _u), (_u, 0, 1))
+    return (
+        (lower, upper) == (-sp.oo, sp.oo) and not gap.has(z),
+        gap - along_u * _du - along_v * _dv,
+        along_u.diff(_v) - along_v.diff(_u),
+        closed - closed.coeff(outer) * outer + on_diagonal,
+    )
+
+
+def _is_split_at_cut(claim: sp.Expr) -> sp.Expr:
+    integrand = INTERFERENCE["single"].function
+    below = sp.Integral(integrand.subs(F_S(x), 0), (x, -sp.oo, x_0))
+    above = sp.Integral(integrand, (x, x_0, sp.oo))
+    return (claim - _areas_closed(below) - above).xreplace({above: sp.Dummy()})
+
+
+INTERFERENCE = Derivation(
+    "Four ways to write the failure probability",
+    (
+        Step(
+            "1a",
+            p_f,
+            _over_line(f_R(x) * sp.Integral(f_S(y), (y, x, sp.oo)), x),
+            "For each resistance $x$, count the loads above it.",
+            _is_failure_probability,
+        ),
+        Step(
+            "1b",
+            p_f,
+            1 - _over_line(f_R(x) * sp.Integral(f_S(y), (y, -sp.oo, x)), x),
+            "Or count the loads that it survives, and take the rest.",
+            _is_failure_probability,
+        ),
+        Step(
+            "1c",
+            p_f,
+            _over_line(f_S(y) * sp.Integral(f_R(x), (x, -sp.oo, y)), y),
+            "For each load $y$, count the resistances below it: eq. 1a integrated by parts.",
+            _is_failure_probability,
+        ),
+        Step(
+            "1d",
+            p_f,
+            1 - _over_line(f_S(y) * sp.Integral(f_R(x), (x, y, sp.oo)), y),
+            "Or count the resistances that survive it, and take the rest.",
+            _is_failure_probability,
+        ),
+        Step(
+            "single",
+            p_f,
+            _over_line(f_R(x) * (1 - F_S(x)), x),
+            "The inner integral of eq. 1a is the load's tail, which leaves one integral.",
+            _is_failure_probability,
+        ),
+        Step(
+            "cut",
+            p_f,
+            F_R(x_0) + sp.Integral(f_R(x) * (1 - F_S(x)), (x, x_0, sp.oo)),
+            "If the load is never below $x_0$, every resistance below $x_0$ fails for certain.",
+            _is_split_at_cut,
+        ),
+    ),
+)
+
+_z = (x - mu_R) / sigma_R
+_normal = phi(_z) / sigma_R
+
+
+def _is_cut_tail_times_density(integrand: sp.Expr) -> tuple[sp.Expr, ...]:
+    tail = sp.powsimp(integrand / _normal)
+    return tail.diff(x) + c * GUMBEL["density"], tail.subs(x, x_0).subs(c, GUMBEL["c"]) - 1
+
+
+NORMAL_GUMBEL = Derivation(
+    "A normal resistance against a Gumbel load that is cut off",
+    (
+        Step(
+            "density",
+            f_R(x),
+            _normal,
+            "The resistance is normal.",
+            lambda density: density - Phi(_z).rewrite(sp.erf).diff(x),
+        ),
+        Step(
+            "integrand",
+            sp.Function("q")(x),
+            _normal * c * GUMBEL["exceedance"],
+            "Above the cut, the integrand is that density times the load's rescaled tail.",
+            _is_cut_tail_times_density,
+        ),
+        Step(
+            "below the cut",
+            F_R(x_0),
+            Phi(_z.subs(x, x_0)),
+            "Below the cut, the integrand is the density alone.",
+            lambda area: (area.diff(x_0) - _normal.subs(x, x_0), area.subs(x_0, -sp.oo)),
+        ),
+    ),
+)
