@@ -9,7 +9,11 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
+
+from tools.kernels import plain_settings
 
 CHAPTERS = Path(__file__).resolve().parent.parent / "notebooks"
 
@@ -21,14 +25,16 @@ def is_widget(cell: Any) -> bool:
 
 def refresh(path: Path) -> None:
     notebook = nbformat.read(path, as_version=4)
+    # With no folder to search, "python3" is this interpreter, whatever kernels the user has.
+    here = KernelSpecManager(kernel_dirs=[])
     NotebookClient(
         notebook,
-        kernel_name="python3",
+        km=AsyncKernelManager(kernel_name="python3", kernel_spec_manager=here),
         timeout=600,
         record_timing=False,
         coalesce_streams=True,
         resources={"metadata": {"path": str(path.parent)}},
-    ).execute()
+    ).execute(cleanup_kc=True)
     _raise_widget_errors(notebook, path)
     notebook.nbformat_minor = 5
     notebook.metadata = {
@@ -47,7 +53,8 @@ def _raise_widget_errors(notebook: Any, path: Path) -> None:
         for widget in saved["state"].values():
             for output in widget["state"].get("outputs", []):
                 if output["output_type"] == "error":
-                    raise RuntimeError(f"{path}: a slider raised {output['ename']}: {output['evalue']}")
+                    error = f"{output['ename']}: {output['evalue']}"
+                    raise RuntimeError(f"{path}: a slider raised {error}")
 
 
 def _normalise(cell: Any) -> None:
@@ -66,8 +73,16 @@ def _normalise(cell: Any) -> None:
         cell.metadata["tags"] = sorted(tags)
 
 
+def main(names: list[str]) -> None:
+    chapters = [Path(name) for name in names] or sorted(CHAPTERS.glob("*.ipynb"))
+    if missing := [str(chapter) for chapter in chapters if not chapter.is_file()]:
+        sys.exit(f"No such notebook: {', '.join(missing)}")
+    with plain_settings():
+        for chapter in chapters:
+            start = time.perf_counter()
+            refresh(chapter)
+            print(f"{chapter.name}: {time.perf_counter() - start:.0f} s", flush=True)
+
+
 if __name__ == "__main__":
-    for chapter in [Path(name) for name in sys.argv[1:]] or sorted(CHAPTERS.glob("*.ipynb")):
-        start = time.perf_counter()
-        refresh(chapter)
-        print(f"{chapter.name}: {time.perf_counter() - start:.0f} s")
+    main(sys.argv[1:])

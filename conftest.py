@@ -1,0 +1,22 @@
+"""Gives every test, and every kernel that nbval starts, the same surroundings."""
+
+import sys
+from pathlib import Path
+
+import pytest
+
+# The tests of the project itself import tools/, which is not installed.
+sys.path.insert(0, str(Path(__file__).parent))
+
+from tools.kernels import plain_settings
+
+
+def pytest_configure(config: pytest.Config) -> None:
+    settings = plain_settings()
+    settings.__enter__()
+    config.add_cleanup(lambda: settings.__exit__(None, None, None))
+
+    import matplotlib
+
+    # For this process alone: unlike MPLBACKEND, it does not reach the kernels.
+    matplotlib.use("agg")

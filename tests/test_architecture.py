@@ -1,0 +1,81 @@
+"""The rules that keep each formula in one place, and exact."""
+
+import ast
+import pkgutil
+from importlib import import_module
+from pathlib import Path
+
+import nbformat
+import pytest
+import sympy as sp
+from IPython.core.inputtransformer2 import TransformerManager
+
+import derivations
+from derivations.core import Derivation
+
+ROOT = Path(__file__).parent.parent
+
+
+def sources(*folders):
+    for folder in folders:
+        for path in sorted((ROOT / folder).rglob("*.py")):
+            yield path.relative_to(ROOT).as_posix(), path.read_text(encoding="utf-8")
+
+
+def floats(source):
+    """Return the lines with a float: a literal, a conversion, or Python's 1 / 2."""
+
+    def is_literal(node):
+        node = node.operand if isinstance(node, ast.UnaryOp) else node
+        return isinstance(node, ast.Constant) and isinstance(node.value, int)
+
+    def is_float(node):
+        match node:
+            case ast.Constant(value=float() | complex()):
+                return True
+            case ast.BinOp(op=ast.Div()):
+                return is_literal(node.left) and is_literal(node.right)
+            case ast.Call(func=ast.Name(id="float" | "Float") | ast.Attribute(attr="Float")):
+                return True
+        return False
+
+    return [node.lineno for node in ast.walk(ast.parse(source)) if is_float(node)]
+
+
+def uses_lambdify(source):
+    nodes = ast.walk(ast.parse(source))
+    return any(
+        getattr(n, field, "") == "lambdify" for n in nodes for field in ("id", "attr", "name")
+    )
+
+
+@pytest.mark.parametrize("source", ["x * 0.5", "x ** (-1 / 2)", "sp.Float('1')", "float(x)"])
+def test_a_float_is_seen(source):
+    assert floats(source) == [1]
+
+
+def test_derivations_spell_no_float():
+    assert {name: lines for name, text in sources("derivations") if (lines := floats(text))} == {}
+
+
+def test_no_step_holds_a_float():
+    names = [module.name for module in pkgutil.walk_packages(derivations.__path__, "derivations.")]
+    values = [value for name in names for value in vars(import_module(name)).values()]
+    steps = [step for value in values if isinstance(value, Derivation) for step in value]
+    assert steps
+    assert [step.name for step in steps if sp.Tuple(step.lhs, step.rhs).has(sp.Float)] == []
+
+
+def test_only_the_gate_calls_lambdify():
+    callers = [
+        name for name, text in sources("derivations", "reldoc", "tools") if uses_lambdify(text)
+    ]
+    assert callers == ["reldoc/numerics/gate.py"]
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
+def test_a_chapter_goes_through_the_gate(path):
+    cells = [cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
+    direct = any(uses_lambdify(TransformerManager().transform_cell(source)) for source in cells)
+    # Chapter 03 shows what goes wrong without the gate.
+    assert not direct or path.stem == "03-digits"
