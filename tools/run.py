@@ -13,6 +13,8 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 
+from tools.kernels import plain_settings
+
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = ROOT / "build"
 
@@ -30,7 +32,7 @@ def check_chapters(chapters: Sequence[Path]) -> int:
     """Run each chapter under strict nbval, and return 1 if any output is not the stored one."""
     _say(f"Re-running {len(chapters)} chapters and comparing each output with the stored one")
     failures = []
-    with ThreadPoolExecutor(_workers()) as pool:
+    with plain_settings(), ThreadPoolExecutor(_workers()) as pool:
         jobs = {pool.submit(_nbval, chapter): chapter for chapter in chapters}
         try:
             for count, job in enumerate(as_completed(jobs), 1):
