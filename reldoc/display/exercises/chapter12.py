@@ -55,7 +55,7 @@ def _digits_needed() -> Exercise:
     digits = next(n for n in count(1) if error(n) < 5e-9)
     return Exercise(
         digits,
-        "Round a to 3, 4, 5, … significant digits, and compare each integral with the unrounded one.",
+        "Round a to 3, 4, 5, … significant digits, and compare with the unrounded integral.",
         [(digits + 1, "That is enough, but so is one fewer. Leading zeros are not significant.")],
     )
 
