@@ -23,7 +23,7 @@ def resolve(definitions: Mapping[sp.Symbol, sp.Expr]) -> dict[sp.Symbol, sp.Expr
         circle = [str(name) for name in reversed(error.args[1])]
         shown = " → ".join(circle if len(circle) < 12 else [*circle[:10], "…", circle[0]])
         raise InputError(
-            f"constants.{circle[0]}: the definition is circular ({shown}); give one of them a number"
+            f"constants.{circle[0]}: the definition is circular ({shown}); give one a number"
         ) from None
     for name in order:
         try:

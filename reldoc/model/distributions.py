@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, TypeAlias
 
 import numpy as np
 import sympy as sp
@@ -16,9 +16,9 @@ from reldoc.model.formula import expression
 from reldoc.model.names import suggestion
 from reldoc.model.variates import FastVariate, PreciseVariate
 from reldoc.numerics.np_functions import Array
-from reldoc.numerics.reals import Real, to_mpf
+from reldoc.numerics.reals import Real, digit_span, to_mpf
 
-Given = Real | None
+Given: TypeAlias = Real | None
 """A number, or a formula of the problem's constants."""
 
 
@@ -116,13 +116,8 @@ class Distribution:
 
     @cached_property
     def _fast(self) -> FastVariate:
-        with mp.workdps(30 + self._written_digits):
+        with mp.workdps(30 + digit_span(self._values.values())):
             return FastVariate(self._variate())
-
-    @cached_property
-    def _written_digits(self) -> int:
-        """How many digits can cancel between the parameters."""
-        return written_digits(*self._values.values())
 
     @np.errstate(all="ignore")
     def cdf(self, x: Any) -> Array:
@@ -156,9 +151,3 @@ class Distribution:
 
 def _rebuilt(kind: type[Distribution], values: dict[str, Any], description: str) -> Distribution:
     return kind(**values, description=description)  # type: ignore[call-arg]
-
-
-def written_digits(*numbers: sp.Expr) -> int:
-    """Return the length of the longest numerator or denominator in `numbers`."""
-    parts = (part for value in numbers for part in value.atoms(sp.Rational))
-    return int(0.302 * max((max(abs(r.p), r.q).bit_length() for r in parts), default=0)) + 1

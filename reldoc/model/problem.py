@@ -3,7 +3,7 @@
 import copy
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any, Self
+from typing import Any, Self, TypeAlias
 
 import sympy as sp
 
@@ -17,7 +17,7 @@ from reldoc.model.formula import doubts, expression
 from reldoc.model.names import identifier, quoted, suggestion, symbol
 from reldoc.numerics.reals import Real
 
-LimitState = str | sp.Expr | Callable[..., Any]
+LimitState: TypeAlias = str | sp.Expr | Callable[..., Any]
 
 
 class Problem:

@@ -30,7 +30,7 @@ _NAMES = {"cp932": "Shift-JIS", "cp1252": "Windows-1252"}
 
 @dataclass(frozen=True)
 class Text:
-    """A file's characters, with "\\n" for every line end. `guess` says if the encoding was guessed."""
+    """A file's characters, with "\\n" for every line end, and any `guess` at the encoding."""
 
     content: str
     guess: str | None = None

@@ -63,4 +63,5 @@ def _diagnosis(message: str, content: str) -> str:
     if "overwrite" in cause or "twice" in cause or "Duplicate" in cause:
         return f"line {number}: {quoted(lines[number - 1].strip())} repeats a name; keep one"
     mend = 'put text and formulas in "quotes", write 0.5 for .5, and keep each { } on one line'
-    return f"line {number}: {cause[0].lower()}{cause[1:]} in {quoted(lines[number - 1].strip())}; {mend}"
+    line = quoted(lines[number - 1].strip())
+    return f"line {number}: {cause[0].lower()}{cause[1:]} in {line}; {mend}"

@@ -11,7 +11,7 @@ from mpmath import mp, mpf
 from derivations import distributions as d
 from reldoc.errors import NoAnswerError
 from reldoc.numerics import mp_functions
-from reldoc.numerics.gate import compile_raw, compile_staged
+from reldoc.numerics.gate import Formulas, compile_raw, compile_staged, slope
 from reldoc.numerics.np_functions import Array, log1mexp
 
 
@@ -48,7 +48,7 @@ class PreciseVariate:
         self.centre = min(max(self._mode, self.ends[0]), self.ends[1])
         self.width = min(0.4 / self.density(self.centre), mpf(1))
 
-    def _bound(self, argument: sp.Symbol, formula: sp.Expr) -> Callable[[mpf], mpf]:
+    def _bound(self, argument: sp.Symbol, formula: Formulas) -> Callable[[mpf], Any]:
         return compile_staged(d.PARAMETERS, argument, formula, "mpmath")(*self.parameters)
 
     def reduced(self, x: mpf) -> mpf:
@@ -78,27 +78,30 @@ class PreciseVariate:
         return self._reach(tail, -1), self._reach(tail, 1)
 
     def _reach(self, tail: mpf, side: int) -> mpf:
-        end = self.ends[side > 0]
-
-        def enough(distance: mpf) -> bool:
-            t = self.centre + side * distance
-            return bool((self.mass(t, end) if side > 0 else self.mass(end, t)) <= tail)
-
-        near, far = mpf(0), 4 * self.width
-        while not enough(far):
-            near, far = far, 2 * far
-        # A doubly exponential tail falls so fast that the cut has to be placed finely.
-        steep = (
-            self.family.standard is not d.NORMAL
-            and self.density(self.centre + side * far) < tail**2
-        )
-        while far - near > (self.width / 4 if steep else far / 16):
-            middle = (near + far) / 2
-            near, far = (near, middle) if enough(middle) else (middle, far)
-            steep = steep and self.density(self.centre + side * far) < tail**2
-        if abs(end - self.centre) <= 2 * far:
+        """Bound the tail by density/|slope of its logarithm|, which holds as that is concave."""
+        end, wanted = self.ends[side > 0], mp.ln(tail)
+        if self.family.standard is d.FLAT or end == self.centre:
             return end
-        return self.centre + side * far
+
+        def excess(distance: mpf) -> mpf:
+            height, rate = self._log_density_and_slope(self.centre + side * distance)
+            return (height - mp.ln(abs(rate) * self.total)) / wanted
+
+        near, far = mpf(0), 8 * self.width
+        while (reached := excess(far)) < 1:
+            near, far = far, 2 * far
+        while reached > 1.1:
+            middle = (near + far) / 2
+            if (there := excess(middle)) < 1:
+                near = middle
+            else:
+                far, reached = middle, there
+        return end if abs(end - self.centre) <= far else self.centre + side * far
+
+    @cached_property
+    def _log_density_and_slope(self) -> Callable[[mpf], tuple[mpf, mpf]]:
+        log_density = self.family.standard.log_density
+        return self._bound(d.t, (log_density, slope(log_density, d.t)))
 
 
 class FastVariate:
@@ -107,7 +110,7 @@ class FastVariate:
     def __init__(self, precise: PreciseVariate) -> None:
         self.family = precise.family
         self.parameters = tuple(map(np.float64, precise.parameters))
-        self.ends = tuple(map(float, precise.ends))
+        self.ends = float(precise.ends[0]), float(precise.ends[1])
         self.support = tuple(map(float, precise.support))
         self.centre, self.width = float(precise.centre), float(precise.width)
         self.log_total = float(mp.ln(precise.total))
@@ -133,11 +136,7 @@ class FastVariate:
 
     def log_slope(self, t: Array) -> Array:
         """Return log(dx/dt)."""
-        return np.log(self._call(d.t, self._slope, t))
-
-    @cached_property
-    def _slope(self) -> sp.Expr:
-        return self.family.value.diff(d.t)
+        return np.log(self._call(d.t, slope(self.family.value, d.t), t))
 
     @cached_property
     def _log_tails(self) -> Callable[..., Any]:

@@ -16,4 +16,6 @@ class Deadline:
 
     def check(self) -> None:
         if time.thread_time() > self._end:
-            raise OutOfTimeError(f"the integral did not converge in {self.seconds:.0f} s")
+            raise OutOfTimeError(
+                f"the integral did not converge in {self.seconds:.0f} s; ask for fewer digits"
+            )

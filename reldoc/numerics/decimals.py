@@ -45,4 +45,4 @@ class Rounded(mpf):
     def __format__(self, spec: str) -> str:
         if "." not in spec or (self and abs(mp.mag(self)) > MAX_EMAX):
             return str(self) if spec[-1:].isalpha() or "." in spec else format(str(self), spec)
-        return format(Decimal(significant(self, self.digits + 10)), spec)
+        return format(Decimal(significant(self, self.digits + 10)) if self else 0.0, spec)

@@ -31,7 +31,7 @@ _NODES, _WEIGHTS, _TAIL = _chebyshev()
 
 @dataclass(frozen=True)
 class Integrals:
-    """For each integral: its logarithm, that of its error, and the place and log height of its peak."""
+    """For each integral: its log, that of its error, and the place and log height of its peak."""
 
     log_value: Array
     log_error: Array

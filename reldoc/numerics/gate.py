@@ -6,7 +6,7 @@ every Float becomes the decimal that it spells; and differences that would cance
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import sympy as sp
@@ -19,8 +19,8 @@ from reldoc.numerics.printing import GatePrinter
 from reldoc.numerics.reals import Real, to_mpf, without_floats
 from reldoc.numerics.rewriting import stabilised
 
-Symbols = sp.Symbol | Sequence[sp.Symbol]
-Formulas = sp.Expr | Sequence[sp.Expr]
+Symbols: TypeAlias = sp.Symbol | Sequence[sp.Symbol]
+Formulas: TypeAlias = sp.Expr | Sequence[sp.Expr]
 
 _GUARD_BITS = 40
 
@@ -101,6 +101,12 @@ def compile_staged(
     Whatever depends on the `fixed` symbols alone is computed once, by `bind`.
     """
     return _staged(_frozen(fixed, ())[0], *_frozen(varying, formulas), arithmetic)
+
+
+@lru_cache(maxsize=4096)
+def slope(formula: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
+    """Return a derivative, remembered so that compiling it again costs nothing."""
+    return formula.diff(symbol)
 
 
 def _frozen(symbols: Symbols, formulas: Any) -> tuple[tuple[sp.Symbol, ...], Any]:
@@ -219,7 +225,7 @@ def _shared_steps(parts: list[sp.Expr]) -> tuple[list[Any], list[sp.Expr]]:
         visit(part)
     names: dict[sp.Expr, sp.Symbol] = {}
     seen: dict[Any, Any] = {}
-    steps = []
+    steps: list[tuple[sp.Symbol, sp.Expr]] = []
     for expr, count in visits.items():
         if count > 1:
             steps.append((sp.Symbol(f"_s{len(steps)}"), _renamed(expr, names, seen)))

@@ -26,7 +26,7 @@ _UNDERFLOW = 1e-300
 class Axis:
     """A range of the coordinate t in which cells are cut, and the increasing map to the formula's.
 
-    `width` is the scale of t, and `offset` the size of what the map adds, which limits its accuracy.
+    `width` is the scale of t, and `offset` what the map adds, which limits its accuracy.
     """
 
     low: float
@@ -148,8 +148,26 @@ def _split(owner: Owners, low: Array, high: Array, parts: int) -> tuple[Owners, 
 
 
 def polish(f: Callable[[Owners, Array], Array], owner: Owners, a: Array, b: Array) -> Array:
-    """Return the root of `f(owner, t)` in each bracket from `a` to `b`, or NaN if there is none."""
-    from scipy.optimize.elementwise import find_root
-
-    found = find_root(lambda t, who: f(who, t), (a, b), args=(owner,), tolerances={"xatol": 1e-17})
-    return np.where(found.success, found.x, np.nan)
+    """Return the root of `f(owner, t)` in each bracket from `a` to `b`."""
+    fa, fb = f(owner, a), f(owner, b)
+    root = np.where(fa == 0, a, b)
+    active = np.flatnonzero((fa != 0) & (fb != 0))
+    owner = owner[active]
+    a, b, fa, fb = (part[active] for part in (a, b, fa, fb))
+    # Anderson–Björck, bisecting every fourth step. SciPy's finder costs 0.2 ms a step.
+    for step in range(400):
+        if not len(active):
+            break
+        t = b - fb * (b - a) / (fb - fa)
+        least = 2.0**-52 * np.abs(b) + 1e-18
+        t = np.where(np.abs(t - b) < least, b + np.copysign(least, a - b), t)
+        t = np.where(((t - a) * (t - b) < 0) & (step % 4 < 3), t, (a + b) / 2)
+        ft = f(owner, t)
+        same = (ft > 0) == (fb > 0)
+        a, fa = np.where(same, a, b), np.where(same, fa * np.maximum(1 - ft / fb, 0.25), fb)
+        b, fb = t, ft
+        root[active] = t
+        going = (np.abs(b - a) > 2 * least) & (ft != 0)
+        active, owner = active[going], owner[going]
+        a, b, fa, fb = (part[going] for part in (a, b, fa, fb))
+    return root

@@ -4,10 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-import mpmath
 from mpmath import inf, mp, mpf, nan
-
-from reldoc.errors import NoAnswerError
 
 _HUGE = mpf(2) ** 200
 """exp(x) needs log2(x) extra bits, so exp(-exp(1e10)) would never end. Beyond this it is 0 or ∞."""
@@ -79,48 +76,11 @@ def PhiInv(p: mpf) -> mpf:
     return +z
 
 
-def _by_arb(function: Callable[..., Any], *args: mpf) -> mpf:
-    """Evaluate in Arb, which proves its digits; mpmath's series fail for large parameters."""
-    import flint
+def _incomplete() -> Any:
+    """Defer the import of Arb to the first problem that needs it."""
+    from reldoc.numerics import incomplete
 
-    for extra in (30, 200, 1000, 5000, 25000):
-        with flint.ctx.workprec(mp.prec + extra):
-            ball = function(*(flint.arb(mp.convert(arg)) for arg in args))
-        if ball.is_finite() and ball.rel_accuracy_bits() >= mp.prec:
-            mantissa, exponent = ball.mid().man_exp()
-            return mpf((int(mantissa), int(exponent)))
-    shown = ", ".join(mpmath.nstr(arg) for arg in args)
-    raise NoAnswerError(f"an incomplete gamma or beta function cannot be evaluated at ({shown})")
-
-
-def _gamma_tail(k: mpf, x: mpf, upper: bool) -> mpf:
-    if not 0 < x < _HUGE:
-        return nan if x != x or x < 0 else mpf((x == 0) == upper)
-    if k > 1 and (x > k) != upper:
-        return 1 - _gamma_tail(k, x, not upper)
-    if upper:
-        return _by_arb(lambda k, x: x.gamma_upper(k, regularized=1), k, x)
-    return _by_arb(lambda k, x: x.gamma_lower(k, regularized=1), k, x)
-
-
-def BetaI(p: mpf, q: mpf, x: mpf) -> mpf:
-    if not 0 < x < 1:
-        return mpf(x) if x in (0, 1) else nan
-    if x > (p + 1) / (p + q + 2):
-        with mp.extraprec(30):
-            return 1 - _beta_series(q, p, 1 - x)
-    with mp.extraprec(30):
-        return _beta_series(p, q, x)
-
-
-def _beta_series(p: mpf, q: mpf, x: mpf) -> mpf:
-    """Return I(p, q, x) by a series of positive terms (DLMF 8.17.8)."""
-
-    def series(p: Any, q: Any, x: Any) -> Any:
-        lead = p * x.log() + q * (-x).log1p() + (p + q).lgamma() - (p + 1).lgamma() - q.lgamma()
-        return lead.exp() * x.hypgeom_2f1(p + q, 1, p + 1)
-
-    return _by_arb(series, p, q, x)
+    return incomplete
 
 
 def _extreme(choose: Callable[..., mpf]) -> Callable[..., mpf]:
@@ -152,9 +112,9 @@ NAMESPACE: dict[str, Any] = {
     "log_Phi": log_Phi,
     "PhiInv": PhiInv,
     "PhiInv_exp": lambda x: PhiInv(exp(x)) if x < -1 else -PhiInv(-expm1(x)),
-    "GammaP": lambda k, x: _gamma_tail(k, x, upper=False),
-    "GammaQ": lambda k, x: _gamma_tail(k, x, upper=True),
-    "BetaI": BetaI,
+    "GammaP": lambda k, x: _incomplete().gamma_tail(k, x, upper=False),
+    "GammaQ": lambda k, x: _incomplete().gamma_tail(k, x, upper=True),
+    "BetaI": lambda p, q, x: _incomplete().beta_tail(p, q, x),
     "Magnitude": abs,
     "Least": _extreme(min),
     "Greatest": _extreme(max),

@@ -69,8 +69,8 @@ class _Panel:
     depth: int = 0
     places: list[mpf] = field(default_factory=list)
     values: list[mpf] = field(default_factory=list)
-    value: mpf = mpf(0)
-    error: mpf = mpf(0)
+    value: mpf = mp.zero
+    error: mpf = mp.zero
     smooth: bool = False
 
     def sample(self, f: Integrand) -> None:
@@ -145,7 +145,7 @@ def integrate(
     and needs about ten digits of working precision beyond it.
 
     >>> with mp.workdps(40):
-    ...     tail = integrate(lambda ts: [mp.npdf(t) for t in ts], [mpf(20), mpf(40)], mpf(10) ** -30)
+    ...     tail = integrate(lambda ts: list(map(mp.npdf, ts)), [mpf(20), mpf(40)], mpf(1e-30))
     ...     print(mp.nstr(tail.value, 25))
     2.753624118606233695075623e-89
     """

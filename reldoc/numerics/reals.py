@@ -2,6 +2,7 @@
 
 import math
 import numbers
+from collections.abc import Iterable
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from typing import Any, TypeAlias
@@ -122,3 +123,17 @@ def to_float(value: Real) -> float:
         except OverflowError:
             return math.inf if value > 0 else -math.inf
     return float(value)
+
+
+def digit_span(values: Iterable[sp.Expr]) -> int:
+    """Return how many digits a sum or difference of the rationals in `values` can cancel.
+
+    >>> digit_span([exact("1000.5"), exact(3)]), digit_span([exact("1e-400"), exact("3e-400")])
+    (4, 1)
+    """
+    parts = [r for n in values for r in ([n] if n.is_Rational else n.atoms(sp.Rational)) if r]
+    if not parts:
+        return 0
+    largest = max(abs(r.p).bit_length() - r.q.bit_length() for r in parts)
+    finest = math.gcd(*(r.p for r in parts)).bit_length() - max(r.q for r in parts).bit_length()
+    return int(0.302 * (largest - finest + 2)) + 1

@@ -65,13 +65,13 @@ def zeros(formulas: Iterable[sp.Expr], variables: Set[sp.Symbol]) -> list[sp.Exp
     >>> zeros([Least(x * (y - 1) ** 2, 2 - 2 * y), x / y - 1], {x, y})
     [x, y - 1, x - y]
     """
-    found = {}
+    found: dict[sp.Expr, sp.Expr] = {}
     for formula in formulas:
         for part in branches(formula):
             for factor in _factors(part, variables):
-                factor = factor.primitive()[1]
-                found[-factor if factor.could_extract_minus_sign() else factor] = None
-    return list(found)
+                key = factor.primitive()[1]
+                found.setdefault(-key if key.could_extract_minus_sign() else key, factor)
+    return list(found.values())
 
 
 def _factors(expr: sp.Expr, variables: Set[sp.Symbol]) -> Iterator[sp.Expr]:

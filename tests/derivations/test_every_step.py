@@ -10,7 +10,9 @@ import sympy as sp
 import derivations
 from derivations.core import Derivation, DerivationError, Step
 
-MODULES = [import_module(f"derivations.{m.name}") for m in pkgutil.iter_modules(derivations.__path__)]
+MODULES = [
+    import_module(f"derivations.{m.name}") for m in pkgutil.iter_modules(derivations.__path__)
+]
 FOUND = {
     id(step): pytest.param(step, id=f"{module.__name__.split('.')[1]}.{name}.{step.name}")
     for module in MODULES

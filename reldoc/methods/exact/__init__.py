@@ -115,8 +115,8 @@ def _nothing_found(
     if flipped and rough.error < mpf(10) ** -(digits + 1):
         return Measure(mpf(1), rough.error), -math.inf, rough.resolved
     raise NoAnswerError(
-        f"no failure was found: the probability is below 10^{mp.nstr(mp.log10(rough.error), 2)}, "
-        "but cannot be proved to be 0; check the limit state's sign and units"
+        "no failure was found however far the search went, but the probability cannot be proved "
+        "to be 0; check the limit state's sign and units"
     )
 
 

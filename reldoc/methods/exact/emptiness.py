@@ -30,17 +30,19 @@ def provably_empty(region: Region) -> bool:
     plain = margin.replace(Magnitude, sp.Abs).replace(Greatest, sp.Max).replace(Least, sp.Min)
     if margin.count_ops() > 200:
         return False
-    return bool(plain.xreplace(inside).is_positive) or all(
-        _positive(part.xreplace(inside)) for part in branches(margin)
+    whole = plain.xreplace(inside)
+    # Where a polynomial that is not zero vanishes has no probability, so x² counts as positive.
+    ties_are_harmless = State.SAFE in region.states or (
+        whole.is_polynomial() and sp.expand(whole) != 0
     )
+    if whole.is_positive or (ties_are_harmless and whole.is_nonnegative):
+        return True
+    return all(_positive(part.xreplace(inside)) for part in branches(margin))
 
 
 def _positive(expr: sp.Expr) -> bool:
     top, bottom = map(sp.expand, sp.together(expr).as_numer_denom())
-    # Where a polynomial that is not zero vanishes has no probability, so x² counts as positive.
-    return bool(top != 0 and (top / bottom).is_nonnegative and top.is_polynomial()) or bool(
-        (top / bottom).is_positive
-    )
+    return bool((top / bottom).is_positive)
 
 
 def _anywhere_in(lower: sp.Expr, upper: sp.Expr) -> sp.Expr:

@@ -9,7 +9,7 @@ import numpy as np
 from reldoc.methods.exact.region import PROBE, Region, Search, State
 from reldoc.numerics.fast_quadrature import EPS, Integrals, integrate_many
 from reldoc.numerics.gate import compile_raw
-from reldoc.numerics.isolation import Owners, polish
+from reldoc.numerics.isolation import Owners
 from reldoc.numerics.np_functions import Array
 from reldoc.numerics.reals import to_float
 
@@ -29,6 +29,7 @@ class FastIntegral:
     """A region, cut off to the `boxes`. The caller sets `np.errstate`."""
 
     def __init__(self, region: Region, boxes: Sequence[tuple[float, float]]) -> None:
+        region.require_moderate_scales()
         self.region, self.plan, self.boxes = region, region.plan, boxes
         self.variates = [distribution._fast for distribution in region.distributions]
         self.fixed = [np.float64(to_float(value)) for value in region.constants]
@@ -46,6 +47,7 @@ class FastIntegral:
         return Search(self.region, self.boxes, self.fixed)
 
     def integral(self, tolerance: float) -> FastResult:
+        peak: tuple[float, ...]
         if len(self.variates) == 2:
             outer = self._across([], tolerance)
             peak, error = (float(outer.peak[0]),), 0.0
@@ -136,15 +138,8 @@ class FastIntegral:
         blocks = [np.tile([low, high, *extra], (count, 1)), variate.reduced(roots)]
         for formula in stage.implicit:
             cells = self.search.cells(formula, places)
-
-            def level(owner: Owners, t: Array, formula: object = formula) -> Array:
-                return self.search.values(formula, places, owner, variate.value(t))
-
-            crossing = np.sign(level(cells.owner, cells.low)) != np.sign(
-                level(cells.owner, cells.high)
-            )
-            owner, a, b = cells.owner[crossing], cells.low[crossing], cells.high[crossing]
-            blocks.append(_rows(owner, polish(level, owner, a, b), count))
+            roots = self.search.roots(formula, places, cells)
+            blocks.append(_rows(cells.owner[roots == roots], roots[roots == roots], count))
         for system in stage.systems:
             found = self.search.clusters(system, places, 1e-9 if places else 1e-13)
             wide = found.high - found.low > 1e-6 * variate.width

@@ -1,18 +1,19 @@
-"""A region's probability to a relative tolerance: choosing the box, the precision, the arithmetic."""
+"""A region's probability to a relative tolerance: choosing box, precision and arithmetic."""
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+import sympy as sp
 from mpmath import mp, mpf
 
 from reldoc.errors import NoAnswerError
 from reldoc.methods.exact.fast import FastIntegral
 from reldoc.methods.exact.precise import Box, PreciseIntegral
 from reldoc.methods.exact.region import Region
-from reldoc.model.distributions import written_digits
 from reldoc.numerics.deadline import OutOfTimeError
+from reldoc.numerics.reals import digit_span
 
 FAST_DIGITS = 12
 """Doubles can deliver about this many digits."""
@@ -101,12 +102,13 @@ def _boxes(region: Region, depth: float | mpf) -> tuple[list[Box], mpf]:
 
 def _input_digits(region: Region) -> int:
     """Return how many digits can cancel between the inputs."""
-    lengths = [distribution._written_digits for distribution in region.distributions]
-    return 2 * max(*lengths, written_digits(region.plan.limit_state, *region.constants))
+    given = [value for d in region.distributions for value in d.parameters.values()]
+    given += [r for r in region.plan.limit_state.atoms(sp.Rational) if abs(r) != 1]
+    return digit_span([*given, *region.constants])
 
 
 def _edge_digits(region: Region, tolerance: mpf) -> int:
-    """Return the digits needed to tell apart the points of a density that is infinite at an edge."""
+    """Return the digits needed to tell points apart where a density is infinite at an edge."""
     shapes = [min(d._variate().parameters[2:]) for d in region.distributions if d.family == "beta"]
     return int(-mp.log10(tolerance) * max(0, 1 / min(shapes, default=mpf(1)) - 1))
 
@@ -124,7 +126,7 @@ def _precise(region: Region, depth: float | mpf, tolerance: mpf, verify: bool = 
             result = Measure(found.value, found.error + outside, resolved)
             if not (verify and found.value):
                 return result
-            # Rounding inside the integrand is the same at every node, so the quadrature cannot see it.
+            # Rounded parameters shift every node alike, so the quadrature cannot see it.
             peak = [(found.peak,)[: len(boxes) - 1]]
             (height,) = integral.integrand(peak)
             with mp.extradps(working // 2):

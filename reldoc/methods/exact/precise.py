@@ -1,15 +1,16 @@
 """The probability of a region in one or two variables, in mpmath at the current precision."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from itertools import pairwise
 
 import numpy as np
 import sympy as sp
 from mpmath import mp, mpf
 
-from reldoc.methods.exact.region import PROBE, Region, Search, State, slope
-from reldoc.numerics.gate import compile_staged
+from reldoc.methods.exact.region import PROBE, Region, Search, State
+from reldoc.model.variates import PreciseVariate
+from reldoc.numerics.gate import compile_staged, slope
 from reldoc.numerics.quadrature import Integral, integrate
 from reldoc.numerics.reals import to_mpf
 from reldoc.numerics.roots import bracketed_root
@@ -91,24 +92,23 @@ class PreciseIntegral:
         ]
         for formula in stage.implicit:
             self.region.deadline.check()
-            cells = self.search.cells(formula, list(np.array(places, dtype=float).T))
-            level, rate = (
-                self._bound(h, index + 1) for h in (formula, slope(formula, stage.symbol))
-            )
-
-            def along(function: Callable, owner: int, t: mpf) -> mpf:
-                return function(*places[owner], variate.value(t))
-
-            for owner, a, b, monotone in zip(
-                cells.owner, cells.low, cells.high, cells.monotone, strict=True
+            outer = list(np.array(places, dtype=float).T)
+            cells = self.search.cells(formula, outer)
+            starts = self.search.roots(formula, outer, cells)
+            both = self._bound((formula, slope(formula, stage.symbol)), index + 1)
+            for owner, a, b, monotone, start in zip(
+                cells.owner, cells.low, cells.high, cells.monotone, starts, strict=True
             ):
-                turning = None if monotone else partial(along, rate, owner)
-                f = partial(along, level, owner)
-                cuts[owner] += _roots_in(f, turning, mpf(a), mpf(b), variate.width)
+                at = partial(both, *places[owner])
+                x = _newton(at, variate.value(mpf(start))) if monotone and start == start else None
+                if x is not None and a <= (t := variate.reduced(x)) <= b:
+                    cuts[owner].append(t)
+                else:
+                    cuts[owner] += _roots_in(at, variate, mpf(a), mpf(b))
         return cuts
 
     def _common_zeros(self, system: Sequence[sp.Expr]) -> list[mpf]:
-        """Return the outer t of each solution, polished by Newton's method where that converges."""
+        """Return the outer t of each solution, polished by Newton's method if that converges."""
         found = self.search.clusters(system, [], 1e-12)
         slopes = [slope(h, symbol) for h in system for symbol in self.plan.symbols]
         equations, outer = self._bound([*system, *slopes], 2), self.variates[0]
@@ -131,8 +131,22 @@ class PreciseIntegral:
         return cuts
 
 
-def _roots_in(f: Callable, turning: Callable | None, a: mpf, b: mpf, floor: mpf) -> list[mpf]:
-    """Return the roots of `f` in a cell where it is monotone, or turns once where `turning` is 0."""
+def _newton(level_and_slope: Callable, x: mpf) -> mpf | None:
+    """Return the root near a start that is right to double precision, or None if in doubt."""
+    for _ in range(12):
+        level, rate = level_and_slope(x)
+        if not rate or not mp.isfinite(step := level / rate):
+            return None
+        x -= step
+        if abs(step) <= 1024 * mp.eps * abs(x):
+            return x
+    return None
+
+
+def _roots_in(level_and_slope: Callable, variate: PreciseVariate, a: mpf, b: mpf) -> list[mpf]:
+    """Return the roots in a cell of t on which the function turns at most once."""
+    both = cache(lambda t: level_and_slope(variate.value(t)))
+    f, turning, floor = lambda t: both(t)[0], lambda t: both(t)[1], variate.width
     real = [not mp.isnan(f(end)) for end in (a, b)]
     if not any(real):
         return []
@@ -144,6 +158,6 @@ def _roots_in(f: Callable, turning: Callable | None, a: mpf, b: mpf, floor: mpf)
             edge, outside = (edge, middle) if mp.isnan(f(middle)) else (middle, outside)
         a, b = sorted((inside, edge))
     ends = [a, b]
-    if turning is not None and turning(a) * turning(b) < 0:
+    if turning(a) * turning(b) < 0:
         ends.insert(1, bracketed_root(turning, a, b, floor))
     return [bracketed_root(f, p, q, floor) for p, q in pairwise(ends) if f(p) * f(q) <= 0]

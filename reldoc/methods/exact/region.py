@@ -12,13 +12,14 @@ from reldoc.errors import NoAnswerError
 from reldoc.methods.exact.plan import Plan
 from reldoc.model.distributions import Distribution
 from reldoc.numerics.deadline import Deadline
-from reldoc.numerics.gate import compile_raw
+from reldoc.numerics.gate import compile_raw, slope
 from reldoc.numerics.intervals import Interval, interval
-from reldoc.numerics.isolation import Axis, Cells, Clusters, Owners, common_zeros, isolate
+from reldoc.numerics.isolation import Axis, Cells, Clusters, Owners, common_zeros, isolate, polish
 from reldoc.numerics.np_functions import Array
+from reldoc.numerics.reals import to_float
 
 PROBE = 0.4714
-"""Where in an interval the limit state is tried: off centre, since symmetry often puts a zero there."""
+"""Where in an interval the limit state is tried: off centre, where symmetry may put a zero."""
 
 
 class State(Flag):
@@ -40,6 +41,16 @@ class Region:
     states: State
     deadline: Deadline
 
+    def require_moderate_scales(self) -> None:
+        """Refuse numbers whose products would leave the range of doubles without a sign of it."""
+        numbers = [*self.constants, *self.plan.limit_state.atoms(sp.Rational)]
+        numbers += [value for d in self.distributions for value in d.parameters.values()]
+        if any(number and not 1e-60 < abs(to_float(number)) < 1e60 for number in numbers):
+            raise NoAnswerError(
+                "this limit state needs doubles, and a number in the problem is beyond 1e±60; "
+                "rescale it"
+            )
+
 
 class Search:
     """Interval searches in a box, for the cuts that have no closed form.
@@ -50,20 +61,38 @@ class Search:
     def __init__(
         self, region: Region, boxes: Sequence[Sequence[Any]], fixed: Sequence[Any]
     ) -> None:
+        region.require_moderate_scales()
         self.plan = region.plan
         self.fixed = [np.float64(value) for value in fixed]
         self.resolved = True
         self.axes = []
+        self._variates = [distribution._fast for distribution in region.distributions]
         for distribution, (low, high) in zip(region.distributions, boxes, strict=True):
             variate = distribution._fast
             offset = 0.0 if variate.support[0] == 0 else abs(variate.parameters[0])
             self.axes.append(Axis(float(low), float(high), variate.width, variate.value, offset))
-            centre = np.float64(variate.centre)
+            centre = np.array(variate.centre)
             blurred = self.axes[-1].exhausted(centre, centre + 1e-4 * variate.width, 0)
             if blurred or not np.isfinite(variate.value(centre)):
                 raise NoAnswerError(
                     f"{distribution} is too narrow or too large for a numerical search of this "
                     "limit state's roots; shift or rescale the variable"
+                )
+
+        self._refuse_extreme_scales()
+
+    def _refuse_extreme_scales(self) -> None:
+        """A formula that underflows or overflows in doubles would seem to have no roots."""
+        middles = [
+            np.clip(v.centre + PROBE * v.width * np.array([-1, 1]), *v.ends) for v in self._variates
+        ]
+        cells = [axis.cell(*middle) for axis, middle in zip(self.axes, middles, strict=True)]
+        symbols = (*self.plan.fixed, *self.plan.symbols)
+        for formula in self.plan.stages[-1].implicit:
+            level = compile_raw(symbols, formula, "interval")(*map(interval, self.fixed), *cells)
+            if level.high - level.low < 1e-200 or level.low > 1e200 or level.high < -1e200:
+                raise NoAnswerError(
+                    "the limit state's values are too extreme for doubles; rescale it"
                 )
 
     def _outer(self, outer: Sequence[Array], owner: Owners) -> list[Interval]:
@@ -88,6 +117,19 @@ class Search:
         self.resolved &= found.resolved
         return found
 
+    def roots(self, formula: sp.Expr, outer: Sequence[Array], cells: Cells) -> Array:
+        """Return the t of the root in each cell, or NaN where the sign does not change."""
+
+        def level(owner: Owners, t: Array) -> Array:
+            return self.values(formula, outer, owner, self.axes[len(outer)].value(t))
+
+        signs = [np.sign(level(cells.owner, end)) for end in (cells.low, cells.high)]
+        crossing = signs[0] * signs[1] <= 0
+        roots = np.full(len(crossing), np.nan)
+        owner, low, high = cells.owner[crossing], cells.low[crossing], cells.high[crossing]
+        roots[crossing] = polish(level, owner, low, high)
+        return roots
+
     def clusters(
         self, system: Sequence[sp.Expr], outer: Sequence[Array], finest: float
     ) -> Clusters:
@@ -102,8 +144,3 @@ class Search:
         )
         self.resolved &= found.resolved
         return found
-
-
-@sp.cacheit
-def slope(formula: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
-    return formula.diff(symbol)
