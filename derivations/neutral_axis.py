@@ -1,0 +1,228 @@
+"""A singly reinforced rectangle at its ultimate state, under an eccentric axial force.
+
+The model is that of Nonaka's eq. 29 to 32: the concrete carries 0.85 f_cd over a depth of 0.8 x
+and no tension. The force acts at a distance `e` from mid-depth: a pull on the side of the steel,
+a push on the other side.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import sympy as sp
+
+from derivations.core import Derivation, Step
+
+b, h, d, e, x = sp.symbols("b h d e x", positive=True)
+A_s, f_cd, f_yd = sp.symbols("A_s f_cd f_yd", positive=True)
+E_s, epsilon_cu = sp.symbols("E_s epsilon_cu", positive=True)
+sigma_s = sp.Symbol("sigma_s", real=True)
+
+BLOCK_STRESS = sp.Rational(17, 20)
+BLOCK_DEPTH = sp.Rational(4, 5)
+
+_C = BLOCK_STRESS * f_cd * b * BLOCK_DEPTH * x
+_T = A_s * f_yd
+_MOMENT = _C * (h / 2 - BLOCK_DEPTH * x / 2) + _T * (d - h / 2)
+_AXIAL = _T - _C
+_OFFSET = e - d + h / 2
+"""From the steel to the line of a pull."""
+_CONCRETE_ARM = e + h / 2 - BLOCK_DEPTH * x / 2
+"""From the concrete's resultant to the line of a pull."""
+_P = (e + h / 2) / BLOCK_DEPTH
+_Q = 2 * _T * _OFFSET / (BLOCK_STRESS * BLOCK_DEPTH**2 * b * f_cd)
+_D = _P**2 - _Q
+_ROOT = _P - sp.sqrt(_D)
+_SHARE = 1 - 2 / BLOCK_DEPTH * (_OFFSET / (_P + sp.sqrt(_D)))
+_STRAIN = epsilon_cu * (d - x) / x
+_BALANCED = d * epsilon_cu / (epsilon_cu + f_yd / E_s)
+
+_y = sp.Dummy("y", real=True)
+"""Depth below the compressed face."""
+_gap = sp.Dummy("gap", positive=True)
+_BALANCE = _MOMENT - e * _AXIAL
+
+
+def _over_block(arm: Any) -> sp.Expr:
+    return sp.integrate(BLOCK_STRESS * f_cd * b * arm, (_y, 0, BLOCK_DEPTH * x))
+
+
+def _with_plain_radical(*sides: sp.Expr, radicand: sp.Expr = _D) -> list[sp.Expr]:
+    """Trade f_cd for the square root of `radicand`, which leaves rational functions to cancel."""
+    radical = sp.Dummy("radical", positive=True)
+    free = radicand.subs(f_cd, sp.oo)
+    strength = sp.cancel((radicand - free) * f_cd) / (radical**2 - free)
+    plain = (side.subs(sp.sqrt(radicand), radical).subs(f_cd, strength) for side in sides)
+    return [sp.cancel(sp.together(side)) for side in plain]
+
+
+def _equals_at_root(formula: sp.Expr) -> Callable[[sp.Expr], Any]:
+    return lambda rhs: _with_plain_radical(rhs - formula.subs(x, _ROOT))
+
+
+def _is_smaller_root(rhs: sp.Expr) -> list[Any]:
+    residual, below_vertex = _with_plain_radical(_BALANCE.subs(x, rhs), _P - rhs)
+    return [residual, bool(below_vertex.is_positive)]
+
+
+def _is_other_root(rhs: sp.Expr) -> list[Any]:
+    residual, past_steel = _with_plain_radical(_BALANCE.subs(x, rhs), BLOCK_DEPTH * rhs - d)
+    return [residual, bool(sp.expand(past_steel.subs(e, d - h / 2 + _gap)).is_positive)]
+
+
+def _monic() -> sp.Poly:
+    return sp.Poly(_BALANCE, x).monic()
+
+
+NEUTRAL_AXIS = Derivation(
+    "The neutral axis under an eccentric pull, with the steel at yield",
+    (
+        Step(
+            "moment",
+            sp.Symbol("M_ud"),
+            _MOMENT,
+            "Take moments of the concrete and the steel about mid-depth (eq. 29).",
+            lambda rhs: rhs - _over_block(h / 2 - _y) + _T * (h / 2 - d),
+        ),
+        Step(
+            "axial",
+            sp.Symbol("N_ud"),
+            _AXIAL,
+            "Add the forces, counting tension as positive (eq. 30).",
+            lambda rhs: rhs + _over_block(1) - _T,
+        ),
+        Step(
+            "quadratic",
+            sp.S.Zero,
+            x**2 - 2 * _P * x + _Q,
+            "The section fails at the load's eccentricity, $M_{ud} = N_{ud} e$ (eq. 31 and 32).",
+            lambda rhs: sp.cancel(rhs - _monic().as_expr()),
+        ),
+        Step(
+            "discriminant",
+            sp.Symbol("D"),
+            _D,
+            "The roots are real if $D$, a quarter of the usual discriminant, is not negative.",
+            lambda rhs: sp.cancel(4 * rhs - _monic().discriminant()),
+        ),
+        Step(
+            "other_root",
+            sp.Symbol("x_2"),
+            _P + sp.sqrt(_D),
+            "For $e > d - h/2$ the larger root lies beyond the steel, which then cannot pull.",
+            _is_other_root,
+        ),
+        Step(
+            "root",
+            x,
+            _ROOT,
+            "That leaves the smaller root.",
+            _is_smaller_root,
+        ),
+        Step(
+            "stable_root",
+            x,
+            _Q / (_P + sp.sqrt(_D)),
+            "Dividing the product of the roots by the larger one avoids the subtraction. It also "
+            "shows that $x$ is negative, and the model void, for $e < d - h/2$.",
+            _is_smaller_root,
+        ),
+        Step(
+            "least_strength",
+            sp.Symbol("f_0"),
+            sp.factor(_Q * f_cd / _P**2),
+            "At this concrete strength the roots meet. Below it there is none.",
+            lambda rhs: sp.cancel(_monic().discriminant().subs(f_cd, rhs)),
+        ),
+        Step(
+            "axial_capacity",
+            sp.Symbol("N_ud"),
+            _T * _SHARE,
+            "Put the root into the sum of forces.",
+            _equals_at_root(_AXIAL),
+        ),
+        Step(
+            "moment_capacity",
+            sp.Symbol("M_ud"),
+            e * _T * _SHARE,
+            "Put it into the sum of moments: the two capacities are one, times $e$.",
+            _equals_at_root(_MOMENT),
+        ),
+        Step(
+            "axial_limit",
+            sp.Symbol(r"N_{\infty}"),
+            _T * d / (e + h / 2),
+            "However strong the concrete, the steel caps the capacity.",
+            lambda rhs: sp.cancel(rhs - (_T * _SHARE).subs(f_cd, sp.oo)),
+        ),
+    ),
+)
+
+_STRESSED = _BALANCE.subs(f_yd, sigma_s)
+
+YIELDING = Derivation(
+    "Whether the steel yields, and the capacity if it does not",
+    (
+        Step(
+            "strain",
+            sp.Symbol("epsilon_s"),
+            _STRAIN,
+            r"Plane sections stay plane, and the compressed face crushes at $\epsilon_{cu}$.",
+            lambda rhs: sp.Matrix([[1, 0, -epsilon_cu], [1, x, 0], [1, d, rhs]]).det(),
+        ),
+        Step(
+            "balanced_depth",
+            sp.Symbol("x_b"),
+            _BALANCED,
+            "The steel yields as long as the neutral axis is no deeper than this.",
+            lambda rhs: sp.cancel(E_s * _STRAIN.subs(x, rhs) - f_yd),
+        ),
+        Step(
+            "strength_at_depth",
+            f_cd,
+            _T * _OFFSET / (_C / f_cd * _CONCRETE_ARM),
+            "Equilibrium is linear in the strength. At $x = x_b$ this is the weakest concrete "
+            "with which the steel yields.",
+            lambda rhs: sp.cancel(_BALANCE.subs(f_cd, rhs)),
+        ),
+        Step(
+            "balance",
+            sp.S.Zero,
+            _C * _CONCRETE_ARM - A_s * sigma_s * _OFFSET,
+            r"For any steel stress $\sigma_s$, take moments about the line of the load. With "
+            r"$\sigma_s = E_s \epsilon_s$ this is a cubic in $x$.",
+            lambda rhs: rhs - _STRESSED,
+        ),
+        Step(
+            "axial",
+            sp.Symbol("N_ud"),
+            A_s * sigma_s * (d - BLOCK_DEPTH * x / 2) / _CONCRETE_ARM,
+            "Moments about the concrete's resultant give the capacity, with no large forces to "
+            "subtract.",
+            lambda rhs: sp.cancel(
+                (rhs - _AXIAL.subs(f_yd, sigma_s)).subs(f_cd, sp.solve(_STRESSED, f_cd)[0])
+            ),
+        ),
+    ),
+)
+
+_PUSH_P, _PUSH_D = _P.subs(e, -e), _D.subs(e, -e)
+
+
+def _is_push_root(rhs: sp.Expr) -> list[Any]:
+    balance = (_MOMENT - e * (_C - _T)).subs(x, rhs)
+    residual, above_vertex = _with_plain_radical(balance, rhs - _PUSH_P, radicand=_PUSH_D)
+    return [residual, bool(above_vertex.is_positive)]
+
+
+PUSH = Derivation(
+    "The neutral axis under an eccentric push, with the steel at yield",
+    (
+        Step(
+            "root",
+            x,
+            _PUSH_P + sp.sqrt(_PUSH_D),
+            "A push turns $e$ into $-e$. The roots then differ in sign, so the larger one counts.",
+            _is_push_root,
+        ),
+    ),
+)

@@ -1,0 +1,1 @@
+"""Nonaka, "Evaluation of Gallery Safety with Reliability-Based Design"."""
