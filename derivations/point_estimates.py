@@ -238,46 +238,44 @@ CORNERS = Derivation(
     ),
 )
 
-c_0, c_1, c_2, c_3 = sp.symbols("c_0:4", real=True)
+_c_0, _c_1, _c_2, _c_3 = sp.symbols("c_0:4", real=True)
 _offset = sp.Symbol("z", real=True)
-_cubic = c_0 + c_1 * _offset + c_2 * _offset**2 + c_3 * _offset**3
+_cubic = _c_0 + _c_1 * _offset + _c_2 * _offset**2 + _c_3 * _offset**3
 
 
 def _estimate(function: sp.Expr) -> sp.Expr:
     return _p_plus * function.subs(_offset, _z_plus) + _p_minus * function.subs(_offset, _z_minus)
 
 
-def _estimate_of(what: str) -> sp.Symbol:
-    return sp.Symbol(rf"\hat E[{what}]")
-
+_estimate_of = sp.Function(r"\hat{E}")
 
 EXACTNESS = Derivation(
     "Which polynomials the points average exactly",
     (
         Step(
             "cubic",
-            _estimate_of("c_0 + c_1 z + c_2 z^2 + c_3 z^3"),
-            c_0 + c_2 + c_3 * nu,
+            _estimate_of(_cubic),
+            _c_0 + _c_2 + _c_3 * nu,
             "A cubic's mean needs three moments only, so its estimate is exact.",
             lambda rhs: rhs - _estimate(_cubic),
         ),
         Step(
             "quartic",
-            _estimate_of("z^4"),
+            _estimate_of(_offset**4),
             nu**2 + 1,
             "The points fix the fourth moment, whatever the true one is. A normal variable has 3.",
             lambda rhs: rhs - _estimate(_offset**4),
         ),
         Step(
             "product",
-            _estimate_of("z_1 z_2"),
+            _estimate_of(z_1 * z_2),
             rho,
             "The covariance is kept, so the mean of any quadratic is exact.",
             lambda rhs: _has_moment(_rule(_pair_weight, 2), (0, 1), rhs),
         ),
         Step(
             "mixed_cubic",
-            _estimate_of("z_1^2 z_2"),
+            _estimate_of(z_1**2 * z_2),
             rho * nu_1,
             "A mixed third moment is imposed. It is right for independent or jointly normal pairs.",
             lambda rhs: _has_moment(_rule(_pair_weight, 2), (0, 0, 1), rhs),

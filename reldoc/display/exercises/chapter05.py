@@ -1,0 +1,86 @@
+"""Answers to the exercises on point estimates."""
+
+from collections.abc import Callable
+
+import sympy as sp
+
+from derivations.neutral_axis import NEUTRAL_AXIS, A_s, f_cd, f_yd
+from derivations.point_estimates import CORNERS, EXACTNESS, TWO_POINTS, nu, rho, sigma, z_1, z_2
+from derivations.special import phi
+from reldoc.display.exercises.marking import Exercise
+from reldoc.methods.point_estimates import point_estimate
+from reldoc.numerics.gate import to_numpy
+from reldoc.papers.nonaka import inputs
+
+
+def _upper_weight() -> Exercise:
+    weight = TWO_POINTS["upper_weight"]
+    return Exercise(
+        weight.subs(nu, 2),
+        "Put the skewness into the solution of the four moment equations.",
+        [
+            (TWO_POINTS["lower_weight"].subs(nu, 2), "That is the lower point's weight."),
+            (weight.subs(nu, 0), "The weights are equal only without skewness."),
+            (TWO_POINTS["upper_offset"].subs(nu, 2), "That is the point's offset, not its weight."),
+        ],
+    )
+
+
+def _missing_variance() -> Exercise:
+    z = sp.Symbol("z", real=True)
+    true = sp.integrate(z**4 * phi(z), (z, -sp.oo, sp.oo))
+    shortfall = (true - EXACTNESS["quartic"].subs(nu, 0)) * sigma**4
+    return Exercise(
+        shortfall,
+        "Expand (mu + sigma·z)^4. Which moment of z do the two points get wrong?",
+        [
+            (0, "The mean of X² is exact, but its variance needs the fourth moment."),
+            (true * sigma**4, "The points' own fourth moment is not zero: subtract it."),
+            (-shortfall, "The estimate is the smaller of the two."),
+        ],
+    )
+
+
+def _least_correlation() -> Exercise:
+    skewed = {nu: sp.Rational(3, 2)}
+    high, low = (TWO_POINTS[name].subs(skewed) for name in ("upper_offset", "lower_offset"))
+    (vanishing,) = sp.solve(CORNERS["pair"], rho)
+    return Exercise(
+        vanishing.subs({z_1: high, z_2: high}),
+        "Find the two offsets, then the corner at which 1 + rho·z_1·z_2 first reaches zero.",
+        [
+            (vanishing.subs({z_1: low, z_2: low}), "Try the corner where both are high."),
+            (vanishing.subs({z_1: 1, z_2: 1}), "With skewness the offsets are not ±1."),
+            (CORNERS["negative_below"], "That is the limit for three variables without skewness."),
+        ],
+    )
+
+
+def _uncertain_steel() -> Exercise:
+    fixed = {symbol: value for symbol, value in inputs.SECTION.items() if symbol != f_yd}
+    moment = NEUTRAL_AXIS["moment_capacity"].subs({**fixed, A_s: inputs.STEEL_AREAS[0]})
+
+    def sd(steel_sd: int) -> float:
+        return point_estimate(
+            to_numpy((f_cd, f_yd), moment / inputs.TF_M),
+            means=[inputs.STRENGTH_MEAN, inputs.SECTION[f_yd]],
+            sds=[inputs.STRENGTH_SD, steel_sd],
+        ).sd
+
+    return Exercise(
+        sd(175),
+        "Leave f_cd and f_yd as symbols, and calculate the capacity at the four corners.",
+        [
+            (sd(0), "That is the concrete's share alone: f_yd has to vary too."),
+            (sd(175) ** 2, "That is the variance: take its square root."),
+            (sd(175) * inputs.TF_M, "That is in kgf·cm, and 1 tf·m is 100 000 kgf·cm."),
+        ],
+    )
+
+
+EXERCISES: dict[str, Callable[[], Exercise]] = {
+    "5.1": _upper_weight,
+    "5.2": _missing_variance,
+    "5.3": _least_correlation,
+    "5.4": _uncertain_steel,
+}
