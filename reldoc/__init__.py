@@ -1,6 +1,7 @@
 """Reliability documents: checked derivations turned into numbers, figures and reports."""
 
 from reldoc.errors import InputError, NoAnswerError, NoSolutionError, ReldocError
+from reldoc.methods.design import design
 from reldoc.methods.result import Result
 from reldoc.methods.solve import solve
 from reldoc.model.families import (
@@ -35,6 +36,7 @@ __all__ = [
     "Result",
     "Uniform",
     "Weibull",
+    "design",
     "load",
     "solve",
 ]

@@ -37,20 +37,47 @@ def _parser() -> argparse.ArgumentParser:
         return added
 
     solve = command(_solve, "compute the failure probability of a problem file")
-    solve.add_argument("file", metavar="FILE")
     solve.add_argument("--method", default="auto", metavar="M", help=f"one of {', '.join(METHODS)}")
     solve.add_argument("--digits", type=int, metavar="N", help="significant digits (default 12)")
+    solve.add_argument("--samples", type=_count, metavar="N", help="samples to draw, such as 1e6")
     solve.add_argument(
-        "--set", action="append", default=[], metavar="NAME=VALUE", help="change a constant"
+        "--target-cov", metavar="C", help="standard error over pf to stop at (default 0.005)"
     )
+    design = command(_design, "find the value of a constant that reaches a target")
+    design.add_argument("--vary", required=True, metavar="NAME", help="the constant to change")
+    target = design.add_mutually_exclusive_group(required=True)
+    target.add_argument("--beta", metavar="B", help="the reliability index to reach")
+    target.add_argument("--pf", metavar="P", help="the failure probability to reach")
+    for each in (solve, design):
+        each.add_argument("file", metavar="FILE")
+        each.add_argument(
+            "--set", action="append", default=[], metavar="NAME=VALUE", help="change a constant"
+        )
+        each.add_argument(
+            "--seed", type=int, default=0, metavar="N", help="of the random numbers (default 0)"
+        )
+        each.add_argument(
+            "--undefined",
+            metavar="failure",
+            help="count a limit state with no real value as failed",
+        )
     papers = command(_papers, "recompute every number that the papers print")
-    for each in (solve, papers):
+    for each in (solve, design, papers):
         each.add_argument("--json", action="store_true", help="print JSON instead of text")
     return parser
 
 
+def _count(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number") from None
+
+
 def _load(args: argparse.Namespace) -> reldoc.Problem:
     problem = reldoc.load(args.file)
+    if args.undefined is not None:
+        problem = problem.with_undefined(args.undefined)
     with located(f"{args.file}: --set"):
         if not all("=" in setting for setting in args.set):
             raise InputError("write NAME=VALUE, such as L=6")
@@ -62,7 +89,15 @@ def _show(result: Any, as_json: bool) -> None:
 
 
 def _solve(args: argparse.Namespace) -> int:
-    _show(reldoc.solve(_load(args), args.method, digits=args.digits), args.json)
+    options = {name: getattr(args, name) for name in ("digits", "samples", "target_cov", "seed")}
+    _show(reldoc.solve(_load(args), args.method, **options), args.json)
+    return 0
+
+
+def _design(args: argparse.Namespace) -> int:
+    _show(
+        reldoc.design(_load(args), args.vary, beta=args.beta, pf=args.pf, seed=args.seed), args.json
+    )
     return 0
 
 

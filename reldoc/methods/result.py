@@ -1,16 +1,22 @@
 """What every method returns."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from mpmath import mp, mpf
 
-from derivations.distributions import ell, level
-from derivations.special import PhiInv
+from derivations.distributions import ell, level, t
+from derivations.special import Phi, PhiInv
+from reldoc.methods.design_point import DesignPoint
 from reldoc.numerics.decimals import Rounded, significant
-from reldoc.numerics.gate import to_mpmath
-from reldoc.numerics.tables import Table, as_html_text
+from reldoc.numerics.gate import compile_raw
+from reldoc.numerics.tables import Table, as_html_text, as_text
+
+_INDEX, _TAIL = -PhiInv(level), Phi(-t)
+_MOST_POINTS_SHOWN = 4
+_NEGLIGIBLE = 1e-6
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -23,8 +29,16 @@ class Result:
         beta: the reliability index -Φ⁻¹(pf); infinite if `pf` is exactly 0 or 1.
         error: relative to `pf`. An estimated bound for quadrature, one standard error for sampling,
             None for an approximation that has none.
-        undefined: the probability that the limit state has no real value, if that was measured.
+        undefined: the probability that the limit state has no real value, if that is known.
         steps: what was done, in sentences.
+        design_points: every one that was found, nearest first.
+        estimates: other values of pf, by the name of their formula.
+        check: the answer of an independent method.
+        samples, seed: for sampling.
+        interval: for sampling, the 95 % confidence interval of pf.
+        upper_bound: whether no sample failed, so that `pf` is only a 95 % upper bound.
+        partial: whether sampling was interrupted.
+        history: for sampling, (samples, pf, error) as the run went on.
     """
 
     method: str
@@ -34,49 +48,125 @@ class Result:
     warnings: list[str] = field(default_factory=list)
     undefined: Rounded | None = None
     steps: tuple[str, ...] = ()
+    design_points: tuple[DesignPoint, ...] = ()
+    estimates: Mapping[str, Rounded] = field(default_factory=dict)
+    check: "Result | None" = None
+    samples: int | None = None
+    seed: int | None = None
+    interval: tuple[Rounded, Rounded] | None = None
+    upper_bound: bool = False
+    partial: bool = False
+    history: tuple[tuple[int, float, float], ...] = ()
 
     def as_dict(self) -> dict[str, Any]:
         """Return what `reldoc solve --json` prints."""
-        return {
+        always = {
             "method": self.method,
             "pf": str(self.pf),
             "beta": self.beta if math.isfinite(self.beta) else None,
             # Rounded up to the smallest double, since 0 would claim a perfect answer.
-            "error": self.error and max(float(self.error), 5e-324),
+            "error": max(float(self.error), 5e-324) if self.error else self.error,
             "warnings": list(self.warnings),
             "undefined": None if self.undefined is None else str(self.undefined),
             "steps": list(self.steps),
         }
+        sometimes = {
+            "design_points": [point.as_dict() for point in self.design_points] or None,
+            "estimates": {name: str(pf) for name, pf in self.estimates.items()} or None,
+            "check": self.check and self.check.as_dict(),
+            "samples": self.samples,
+            "seed": self.seed,
+            "interval": self.interval and list(map(str, self.interval)),
+            "upper_bound": self.upper_bound or None,
+            "partial": self.partial or None,
+        }
+        return always | {key: value for key, value in sometimes.items() if value is not None}
 
-    def _summary(self) -> Table:
-        beta = (
-            significant(self.beta, min(self.pf.digits, 6))
-            if math.isfinite(self.beta)
-            else self.beta
-        )
-        rows = [("failure probability", str(self.pf)), ("reliability index β", str(beta))]
-        if self.error is not None:
-            rows.append(
-                ("relative error", f"below {_power_above(self.error)}" if self.error else "0")
-            )
+    def summary(self) -> Table:
+        """Return the answer and its error."""
+        digits = min(self.pf.digits, 6)
+        beta = significant(self.beta, digits) if math.isfinite(self.beta) else str(self.beta)
+        below, above = ("below ", "above ") if self.upper_bound else ("", "")
+        rows = [("failure probability", f"{below}{self.pf}"), ("reliability index β", above + beta)]
+        if self.samples is not None:
+            if self.error is not None:
+                rows.append(("standard error", f"{significant(100 * self.error, 2)} %"))
+            if self.interval:
+                rows.append(("95 % interval", " to ".join(map(str, self.interval))))
+            rows.append(("samples", f"{self.samples:,} (seed {self.seed})"))
+        elif self.error is not None:
+            power = f"below 1e{int(mp.floor(mp.log10(self.error))) + 1}" if self.error else "0"
+            rows.append(("relative error", power))
         return Table(["method", self.method], rows)
 
-    def _remarks(self) -> list[str]:
-        return [*self.steps, *(f"Warning: {warning}" for warning in self.warnings)]
+    def tables(self) -> list[tuple[str, Table]]:
+        """Return everything that the result shows, as tables with their captions."""
+        tables = [("", self.summary())]
+        if self.estimates:
+            rows = [
+                (name, significant(pf, 4), reliability_index(pf))
+                for name, pf in self.estimates.items()
+            ]
+            tables.append(("", Table(["estimate", "pf", "β"], rows)))
+        if self.method in ("form", "sorm"):
+            points = self.design_points
+            for count, point in enumerate(points[:_MOST_POINTS_SHOWN], 1):
+                mode = "" if point.mode == "g" else f" ({point.mode})"
+                caption = (
+                    f"Design point {count} of {len(points)}{mode}: β = {significant(point.beta, 5)}"
+                )
+                tables.append((caption, point.table()))
+            if rest := points[_MOST_POINTS_SHOWN:]:
+                rows = [
+                    (str(n), p.mode, p.beta) for n, p in enumerate(rest, _MOST_POINTS_SHOWN + 1)
+                ]
+                tables.append(("", Table(["design point", "mode", "β"], rows)))
+        return tables
 
     def __repr__(self) -> str:
-        return "\n\n".join(filter(None, [repr(self._summary()), "\n".join(self._remarks())]))
+        return page_text(self.tables(), self.steps, self.warnings)
 
     def _repr_html_(self) -> str:
-        remarks = (f"<p>{as_html_text(remark)}</p>" for remark in self._remarks())
-        return "\n".join([str(self._summary()._repr_html_()), *remarks])
+        return page_html(self.tables(), self.steps, self.warnings)
 
 
-def _power_above(error: Any) -> str:
-    return f"1e{int(mp.floor(mp.log10(error))) + 1}"
+def noting_undefined(result: Result, undefined: Rounded, fails: bool) -> Result:
+    said = f"limit state has no real value with probability {undefined}"
+    steps, warnings = list(result.steps), list(result.warnings)
+    if undefined and fails:
+        steps.append(f"The {said}, which counts as failure.")
+    elif undefined > _NEGLIGIBLE * result.pf:
+        warnings.append(f'the {said}, which pf leaves out; to count it, set undefined = "failure"')
+    elif undefined:
+        steps.append(f"The {said}, which is negligible beside pf.")
+    return replace(result, undefined=undefined, steps=tuple(steps), warnings=warnings)
+
+
+def page_text(tables: list[tuple[str, Table]], steps: Any, warnings: Any) -> str:
+    parts = [f"{as_text(caption)}\n{table!r}".lstrip("\n") for caption, table in tables]
+    remarks = [*steps, *(f"Warning: {warning}" for warning in warnings)]
+    return "\n\n".join(filter(None, [*parts, "\n".join(map(as_text, remarks))]))
+
+
+def page_html(tables: list[tuple[str, Table]], steps: Any, warnings: Any) -> str:
+    parts = []
+    for caption, table in tables:
+        parts += [f"<p>{as_html_text(caption)}</p>"] * bool(caption) + [str(table._repr_html_())]
+    parts += (f"<p>{as_html_text(step)}</p>" for step in steps)
+    parts += (f"<p><strong>Warning:</strong> {as_html_text(warning)}</p>" for warning in warnings)
+    return "\n".join(parts)
 
 
 def reliability_index(pf: mpf) -> float:
     """Return -Φ⁻¹(pf), however small `pf` is."""
     with mp.workdps(25):
-        return float(to_mpmath(ell, -PhiInv(level))(mp.ln(pf))) + 0.0
+        log_pf = mp.ln(pf)
+        if -1e300 < log_pf < -1e-300 and abs(pf - 0.5) > 1e-3:
+            return float(compile_raw(ell, _INDEX, "numpy")(float(log_pf)))
+        return float(compile_raw(ell, _INDEX, "mpmath")(log_pf)) + 0.0
+
+
+def normal_tail(beta: float) -> mpf:
+    """Return Φ(-β), however small."""
+    with mp.workdps(25):
+        return compile_raw(t, _TAIL, "mpmath")(mpf(beta))

@@ -1,20 +1,66 @@
 """The one entry to every method."""
 
+from collections.abc import Callable
+from concurrent.futures import Executor
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from reldoc.errors import InputError
+from reldoc.methods import checks, form, moments
+from reldoc.methods.auto import auto
 from reldoc.methods.exact import solve_exact
-from reldoc.methods.exact.measure import FAST_DIGITS
 from reldoc.methods.result import Result
+from reldoc.methods.sampling import routes
+from reldoc.methods.sampling.run import Options
+from reldoc.methods.search import design_points
 from reldoc.model import limits
 from reldoc.model.names import keyword, quoted
 from reldoc.model.problem import Problem, located
+from reldoc.model.space import Space
+from reldoc.numerics.progress import progress_bar
+from reldoc.numerics.reals import Real, checked
 
-METHODS: dict[str, tuple[str, ...]] = {"auto": (), "exact": ()}
+METHODS: dict[str, tuple[str, ...]] = {
+    "auto": (),
+    "exact": (),
+    "fosm": (),
+    "pem": (),
+    "form": (),
+    "sorm": (),
+    "monte-carlo": ("mc",),
+    "importance": ("importance-sampling",),
+    "subset": ("subset-simulation",),
+}
+_SAMPLERS: dict[str, Callable[[Space, Options], Result]] = {
+    "monte-carlo": routes.monte_carlo,
+    "importance": routes.importance,
+    "subset": routes.subset,
+}
 
 
-def solve(problem: Problem, method: str = "auto", *, digits: int | None = None) -> Result:
-    """Return the failure probability of `problem`.
+@np.errstate(all="ignore")
+def solve(
+    problem: Problem,
+    method: str = "auto",
+    *,
+    digits: int | None = None,
+    samples: int | None = None,
+    target_cov: Real | None = None,
+    seed: int = 0,
+    progress: bool | None = None,
+    executor: Executor | None = None,
+) -> Result:
+    """Return the failure probability of `problem`. `docs/methods.md` describes the methods.
+
+    Args:
+        digits: significant digits, for `exact` and `auto`; 12 unless given.
+        samples: how many to draw; with `target_cov`, the most.
+        target_cov: the relative standard error at which sampling stops; 0.005 if neither is given.
+        progress: whether a long run shows a bar on standard error; by default, in a terminal or
+            a notebook.
+        executor: where to evaluate blocks of samples. It does not change the result.
 
     Raises:
         InputError: if an argument is wrong.
@@ -28,13 +74,52 @@ def solve(problem: Problem, method: str = "auto", *, digits: int | None = None) 
     if not isinstance(problem, Problem):
         raise InputError(f"problem: {quoted(problem)} is not a Problem; use reldoc.load for a file")
     with located("method"):
-        keyword(method, METHODS, "a method")
-    return solve_exact(
-        problem, _whole(FAST_DIGITS if digits is None else digits, "digits", 1, limits.DIGITS)
+        method = keyword(method, METHODS, "a method")
+    if digits is not None:
+        digits = _whole(digits, "digits", 1, limits.DIGITS)
+    options = Options(
+        None if samples is None else _whole(samples, "samples", 2, limits.SAMPLES),
+        None
+        if target_cov is None
+        else float(checked(target_cov, "target_cov", at_least=1e-6, below=1)),
+        _whole(0 if seed is None else seed, "seed", 0, 2**128),
+        executor,
     )
+    with progress_bar(progress) as report:
+        result = _dispatch(problem, method, digits, replace(options, progress=report))
+    unused = [
+        f"{name} has no effect on {method}"
+        for name, value, users in (
+            ("digits", digits, ("auto", "exact")),
+            ("samples", samples, ("auto", *_SAMPLERS)),
+            ("target_cov", target_cov, ("auto", *_SAMPLERS)),
+        )
+        if value is not None and method not in users
+    ]
+    extra = [*problem._notes, *unused]
+    return replace(result, warnings=[*result.warnings, *extra]) if extra else result
+
+
+def _dispatch(problem: Problem, method: str, digits: int | None, options: Options) -> Result:
+    if method == "auto":
+        return auto(problem, digits, options)
+    if method == "exact":
+        return solve_exact(problem, digits)
+    space = Space(problem)
+    if method in _SAMPLERS:
+        result = _SAMPLERS[method](space, options)
+    else:
+        points = design_points(space)
+        if method in ("form", "sorm"):
+            result = (form.form if method == "form" else form.sorm)(space, points)
+        else:
+            result = (moments.fosm if method == "fosm" else moments.pem)(space)
+        result = checks.with_factor_check(space, result, points, options.seed)
+    return checks.with_undefined(space, result, options.seed)
 
 
 def _whole(value: Any, name: str, least: int, most: int) -> int:
-    if isinstance(value, bool) or not hasattr(value, "__index__") or not least <= value <= most:
-        raise InputError(f"{name}: give a whole number from {least} to {most}, not {value}")
+    whole = hasattr(value, "__index__") or (isinstance(value, float) and value.is_integer())
+    if isinstance(value, bool) or not whole or not least <= value <= most:
+        raise InputError(f"{name}: give a whole number from {least} to {most:.4g}, not {value}")
     return int(value)

@@ -53,6 +53,7 @@ class Distribution:
 
     def _store(self, values: dict[str, sp.Expr], description: str, constants: Mapping) -> None:
         self._description = description
+        self._hash: int | None = None
         self._open = any(value.free_symbols - constants.keys() for value in values.values())
         self._precise: dict[int, PreciseVariate] = {}
         self._values = values
@@ -88,7 +89,9 @@ class Distribution:
         return isinstance(other, type(self)) and self._values == other._values
 
     def __hash__(self) -> int:
-        return hash((self.family, *self._values.items()))
+        if self._hash is None:
+            self._hash = hash((self.family, *self._values.items()))
+        return self._hash
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _rebuilt, (type(self), self._values, self._description)

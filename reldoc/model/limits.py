@@ -14,3 +14,4 @@ CONSTANT_TERMS = 2_000
 """The most terms in the exact value of a constant."""
 DIGITS = 1_000
 """The most digits that an answer may be asked for."""
+SAMPLES = 10**15

@@ -4,6 +4,7 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -11,6 +12,7 @@ import sympy as sp
 from reldoc.errors import InputError
 
 
+@lru_cache(maxsize=8192)
 def symbol(name: str) -> sp.Symbol:
     """Return the symbol that stands for a constant or a variable in every formula."""
     return sp.Symbol(name, real=True)

@@ -3,18 +3,22 @@
 import copy
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import cached_property, lru_cache
 from typing import Any, Self, TypeAlias
 
 import sympy as sp
 
 from derivations.branching import Least, Undefined
-from reldoc.errors import InputError
+from reldoc.errors import InputError, NoAnswerError
 from reldoc.model import limits
-from reldoc.model.algebra import substitute
+from reldoc.model.algebra import number, substitute
 from reldoc.model.constants import resolve
+from reldoc.model.correlation import normal_correlation, require_consistent
 from reldoc.model.distributions import Distribution
+from reldoc.model.domain import domain_margins
 from reldoc.model.formula import doubts, expression
-from reldoc.model.names import identifier, quoted, suggestion, symbol
+from reldoc.model.functions import PlainFunction
+from reldoc.model.names import identifier, keyword, quoted, suggestion, symbol
 from reldoc.numerics.reals import Real
 
 LimitState: TypeAlias = str | sp.Expr | Callable[..., Any]
@@ -24,10 +28,13 @@ class Problem:
     """A structure that fails where a limit state is ≤ 0. A problem never changes once made.
 
     Args:
-        limit_state: a formula's text or a SymPy expression; for a series system, a mapping from
-            each mode's name to one of these.
+        limit_state: a formula's text, a SymPy expression, or a function whose arguments are named
+            after the variables; for a series system, a mapping from each mode's name to one.
         variables: the distribution of each random variable, by name.
         constants: numbers, or formulas of other constants, by name.
+        correlation: Pearson's ρ for pairs of variables, as in `{("R", "S"): 0.5}`.
+        undefined: "failure" counts a limit state with no real value as failed. With "report" the
+            result says how likely that is, and leaves it out of pf.
 
     >>> from reldoc import Normal
     >>> beam = Problem("R - w*L^2/8", {"R": Normal(mean=90, sd=9)}, {"w": 8, "L": 5})
@@ -41,6 +48,8 @@ class Problem:
         variables: Mapping[Any, Distribution],
         constants: Mapping[Any, Real] | None = None,
         *,
+        correlation: Mapping[tuple[str, str], Real] | None = None,
+        undefined: str = "report",
         title: str = "",
     ) -> None:
         self._title = str(title)
@@ -58,8 +67,12 @@ class Problem:
                     "reldoc.Normal(mean=..., sd=...), or move a fixed value to the constants"
                 )
         self._names = dict.fromkeys([*self._declared, *written])
-        self._definitions = {symbol(name): self._constant(name, v) for name, v in written.items()}
+        self._definitions = {
+            symbol(name): self._constant(v, f"constants.{name}") for name, v in written.items()
+        }
         self._limit_states = self._modes(limit_state)
+        self._pairs = self._correlated(correlation or {})
+        self._undefined = _policy(undefined)
         self._settle()
 
     def _formula(self, given: Any, place: str) -> sp.Expr:
@@ -69,26 +82,46 @@ class Problem:
             self._notes += tuple(f"{place}: {doubt}" for doubt in doubts(given))
         return formula
 
-    def _constant(self, name: str, given: Any) -> sp.Expr:
-        formula = self._formula(given, f"constants.{name}")
+    def _constant(self, given: Any, place: str) -> sp.Expr:
+        formula = self._formula(given, place)
         for random in sorted(self._declared.keys() & map(str, formula.free_symbols)):
             raise InputError(
-                f'constants.{name}: "{random}" is a random variable; move this formula into the '
-                "limit state"
+                f'{place}: "{random}" is a random variable; move this formula into the limit state'
             )
         return formula
 
-    def _modes(self, given: Any) -> dict[str, sp.Expr]:
+    def _modes(self, given: Any) -> dict[str, Any]:
         if not isinstance(given, Mapping):
             return {"g": self._mode(given, "limit_state")}
         if not 0 < len(given) <= limits.LIMIT_STATES:
             raise InputError(f"limit_states: give from 1 to {limits.LIMIT_STATES} formulas")
         return {str(name): self._mode(g, f"limit_states.{name}") for name, g in given.items()}
 
-    def _mode(self, given: Any, place: str) -> sp.Expr:
+    def _mode(self, given: Any, place: str) -> sp.Expr | PlainFunction:
+        if callable(given) and not isinstance(given, sp.Basic):
+            with located(place):
+                return PlainFunction.of(given, self._names)
         if not isinstance(given, str | sp.Expr):
             raise InputError(f'{place}: {quoted(given)} is not a formula; write one like "R - S"')
         return self._formula(given, place)
+
+    def _correlated(self, given: Any) -> dict[tuple[str, str], sp.Expr]:
+        pairs: dict[tuple[str, str], sp.Expr] = {}
+        if not isinstance(given, Mapping):
+            raise InputError('correlation: give pairs, as in {("R", "S"): 0.5}')
+        for pair, rho in given.items():
+            if not isinstance(pair, tuple) or len(pair) != 2:
+                raise InputError(f"correlation: {quoted(pair)} is not a pair; name two variables")
+            a, b = (identifier(name, "correlation") for name in pair)
+            place = f"correlation between {a} and {b}"
+            for name in (a, b):
+                if name not in self._declared:
+                    mend = suggestion(name, self._declared, "name two random variables")
+                    raise InputError(f'{place}: "{name}" is not a variable; {mend}')
+            if a == b or (a, b) in pairs or (b, a) in pairs:
+                raise InputError(f"{place}: give each pair of different variables once")
+            pairs[a, b] = self._constant(rho, place)
+        return pairs
 
     def _settle(self) -> None:
         """Work out everything that depends on the values of the constants."""
@@ -97,13 +130,56 @@ class Problem:
         for name, distribution in self._declared.items():
             with located(f"variables.{name}"):
                 self._variables[name] = distribution._with_constants(self._values)
-        for name, formula in self._limit_states.items():
+        self.__dict__.pop("_domain_margins", None)
+        self._correlation: dict[tuple[str, str], sp.Expr] = {}
+        self._normal_correlations: dict[tuple[str, str], float] = {}
+        for (a, b), formula in self._pairs.items():
+            with located(f"correlation between {a} and {b}"):
+                self._correlation[a, b] = rho = number(formula, self._values)
+                if normal := normal_correlation(self._variables[a], self._variables[b], rho):
+                    self._normal_correlations[a, b] = normal
+        require_consistent(self._normal_correlations)
+        for name, formula in self._formulas().items():
             with located("limit_state" if len(self._limit_states) == 1 else f"limit_states.{name}"):
                 if _nowhere_real(substitute(formula, self._values)):
                     raise InputError(
                         "it has no real value anywhere; look for a division by zero, or a root "
                         "or logarithm of a negative number"
                     )
+
+    def _formulas(self) -> dict[str, sp.Expr]:
+        return {name: g for name, g in self._limit_states.items() if isinstance(g, sp.Expr)}
+
+    def _used_variables(self) -> dict[str, Distribution]:
+        """Return the variables that a limit state holds; at least one, to integrate over."""
+        used = set().union(*map(_names_in, self._limit_states.values()))
+        chosen = {name: d for name, d in self._variables.items() if name in used}
+        return chosen or dict([next(iter(self._variables.items()))])
+
+    @cached_property
+    def _domain_margins(self) -> list[sp.Expr]:
+        variables = {symbol(name): d for name, d in self._variables.items()}
+        formulas = self._formulas().values()
+        return [m for g in formulas for m in domain_margins(g, variables, self._values)]
+
+    def _with(self, **private: Any) -> Self:
+        """Return a copy with other limit states or another treatment of undefined values."""
+        changed = copy.copy(self)
+        changed.__dict__.pop("_domain_margins", None)
+        changed.__dict__.update({f"_{name}": value for name, value in private.items()})
+        return changed
+
+    def with_undefined(self, undefined: str) -> Self:
+        """Return the problem with points of no real value reported, or counted as "failure"."""
+        return self._with(undefined=_policy(undefined))
+
+    @property
+    def undefined(self) -> str:
+        return self._undefined
+
+    @property
+    def correlation(self) -> dict[tuple[str, str], sp.Expr]:
+        return dict(self._correlation)
 
     @property
     def title(self) -> str:
@@ -120,13 +196,15 @@ class Problem:
         return {name.name: value for name, value in self._values.items()}
 
     @property
-    def limit_states(self) -> dict[str, sp.Expr]:
+    def limit_states(self) -> dict[str, Any]:
         """Each mode's limit state in real symbols. A single one is named "g"."""
         return dict(self._limit_states)
 
     @property
     def limit_state(self) -> sp.Expr:
         """The limit state of the whole: for a series system, the least of its modes."""
+        if len(self._formulas()) < len(self._limit_states):
+            raise NoAnswerError("the limit state is a Python function, not a formula")
         return Least(*self._limit_states.values())
 
     def replace(self, /, **constants: Real) -> Self:
@@ -143,7 +221,7 @@ class Problem:
             if name not in self._names:
                 mend = suggestion(name, self.constants, "define it among the constants first")
                 raise InputError(f"{quoted(name)} is not a constant; {mend}")
-            changed._definitions[symbol(name)] = changed._constant(name, value)
+            changed._definitions[symbol(name)] = changed._constant(value, f"constants.{name}")
         changed._settle()
         return changed
 
@@ -161,6 +239,18 @@ def located(place: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
+
+
+def _policy(undefined: str) -> str:
+    with located("undefined"):
+        return keyword(
+            undefined, {"report": (), "failure": ("fail", "fails", "failed")}, "a choice"
+        )
+
+
+@lru_cache(maxsize=256)
+def _names_in(g: sp.Expr | PlainFunction) -> frozenset[str]:
+    return frozenset(g.names if isinstance(g, PlainFunction) else (x.name for x in g.free_symbols))
 
 
 def _named(given: Any, place: str, most: int) -> dict[str, Any]:

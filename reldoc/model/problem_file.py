@@ -26,6 +26,8 @@ _TOP = {
     "limit_states": (),
     "constants": (),
     "variables": (),
+    "correlation": ("correlations",),
+    "undefined": (),
 }
 _VARIABLE = {
     "distribution": ("dist", "type"),
@@ -74,7 +76,30 @@ def _problem(document: dict[str, Any]) -> Problem:
     if "limit_states" in top:
         top["limit_state"] = _table(top["limit_states"], "limit_states")
     constants = _table(top.get("constants", {}), "constants")
-    return Problem(top["limit_state"], variables, constants, title=top.get("title", ""))
+    return Problem(
+        top["limit_state"],
+        variables,
+        constants,
+        correlation=_correlation(top.get("correlation", [])),
+        undefined=top.get("undefined", "report"),
+        title=top.get("title", ""),
+    )
+
+
+def _correlation(entries: Any) -> dict[tuple[str, str], Any]:
+    pairs = {}
+    for count, entry in enumerate(entries if isinstance(entries, list) else [entries], 1):
+        with located(f"correlation {count}"):
+            known = {"between": (), "rho": ("ρ",)}
+            given = _keys(entry, known, "a key of a correlation") if isinstance(entry, dict) else {}
+            between = given.get("between")
+            if "rho" not in given or not isinstance(between, list) or len(between) != 2:
+                raise InputError('write [[correlation]], then between = ["R", "S"] and rho = 0.5')
+            pair = str(between[0]), str(between[1])
+            if pair in pairs:
+                raise InputError(f"{quoted(' and '.join(pair))} are given twice; keep one")
+            pairs[pair] = given["rho"]
+    return pairs
 
 
 def _table(value: Any, place: str) -> dict[str, Any]:

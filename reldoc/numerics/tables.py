@@ -76,6 +76,11 @@ class Table:
         return f'<table class="dataframe">\n{head}\n<tbody>\n{body}\n</tbody>\n</table>'
 
 
+def as_text(text: str) -> str:
+    """Return `text` without the control characters that could drive a terminal."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)
+
+
 def as_html_text(text: str) -> str:
     """Escape `text` for HTML, and isolate the characters with which MathJax would start maths."""
     return re.sub(r"[$\\]", r"<span>\g<0></span>", html.escape(text))
@@ -85,7 +90,7 @@ def _cell(value: Any, digits: int) -> str:
     if value is None:
         return "–"
     if isinstance(value, str | Rounded) or hasattr(value, "__index__"):
-        return str(value)
+        return as_text(str(value))
     return significant(value, digits)
 
 

@@ -81,7 +81,9 @@ def test_sympy_expressions_are_matched_by_name():
     x, y = sp.symbols("x y", positive=True)
     g = sp.Piecewise((3.0 - y, x < 1), (sp.Min(2 - y, 5 - y), True))
     truth = REGIONS["where(x < 1, 3 - y, 2 - y)"]()
-    assert float(reldoc.solve(reldoc.Problem(g, STANDARD)).pf) == pytest.approx(float(truth), 1e-12)
+    assert float(reldoc.solve(reldoc.Problem(g, STANDARD), "exact").pf) == pytest.approx(
+        float(truth), 1e-12
+    )
 
 
 def test_values_that_doubles_cannot_search_are_refused():

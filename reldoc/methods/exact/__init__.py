@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+import numpy as np
 import sympy as sp
 from mpmath import mp, mpf
 
@@ -10,11 +11,11 @@ from reldoc.errors import InputError, NoAnswerError
 from reldoc.methods.exact.emptiness import provably_empty
 from reldoc.methods.exact.measure import FAST_DIGITS, Measure, quick, refine, survey
 from reldoc.methods.exact.plan import Variable, make_plan, may_be_undefined
+from reldoc.methods.exact.reduction import Reduced, reduce
 from reldoc.methods.exact.region import Region, State
-from reldoc.methods.result import Result, reliability_index
-from reldoc.model.algebra import substitute
+from reldoc.methods.result import Result, noting_undefined, reliability_index
+from reldoc.model.correlation import normal_matrix
 from reldoc.model.distributions import Distribution
-from reldoc.model.names import symbol
 from reldoc.model.problem import Problem
 from reldoc.numerics.deadline import Deadline
 from reldoc.numerics.decimals import Rounded, significant
@@ -27,45 +28,53 @@ _SPARE_DIGITS = (3, 9, 21)
 
 
 def solve_exact(
-    problem: Problem, digits: int = FAST_DIGITS, seconds: float | None = None
+    problem: Problem, digits: int | None = None, seconds: float | None = None
 ) -> Result:
-    """Return the failure probability to `digits` significant digits, or raise `NoAnswerError`."""
+    """Return the failure probability to `digits` significant digits, or raise `NoAnswerError`.
+
+    Without `digits` there are 12, or as many as doubles can confirm where only they will serve.
+    """
+    asked, digits = digits, digits or FAST_DIGITS
     deadline = Deadline(seconds or 60 + digits**2 / 1000)
-    limit_state, constants = _specialised(problem)
-    used = {symbol(n): d for n, d in problem.variables.items() if limit_state.has(symbol(n))}
-    used = used or {symbol(name): d for name, d in list(problem.variables.items())[:1]}
-    if len(used) > 2:
-        raise NoAnswerError(
-            f"exact integration serves two variables, and this problem has {len(used)}"
-        )
-
-    def region(choice: int) -> Region:
-        plan = make_plan(limit_state, tuple(map(_variable, used.items())), choice)
-        values = tuple(constants[constant] for constant in plan.constants)
-        return Region(plan, values, tuple(used[x] for x in plan.symbols), State.FAILED, deadline)
-
+    states = State.FAILED | State.UNDEFINED if problem.undefined == "failure" else State.FAILED
     with mp.workdps(digits + 30):
         try:
-            failing = region(0)
+            reduced = reduce(problem)
+            failing = region_of(reduced, states, deadline)
+            if failing.needs_doubles and digits > FAST_DIGITS:
+                raise NoAnswerError(
+                    f"with three variables, or correlation that cannot be removed, exact "
+                    f"integration gives at most {FAST_DIGITS} digits; ask for fewer"
+                )
             pf, beta, resolved = _probability(failing, digits)
-            if not resolved:
-                _confirm(pf, _probability(region(1), digits)[0])
-            return _result(failing, pf, beta, digits)
+            if not resolved and len(failing.distributions) > 1:
+                _confirm(pf, _probability(region_of(reduced, states, deadline, 1), digits)[0])
+            known = min(digits, int(mp.log10(pf.value / pf.error / 2))) if pf.error else digits
+            if known < (asked or 4):
+                raise NoAnswerError(
+                    f"only {max(known, 0)} digits of the integral can be confirmed; ask for fewer"
+                )
+            return _result(failing, pf, beta, known, reduced.steps)
         except InputError as error:
             raise NoAnswerError(
                 f"exact integration cannot handle this limit state: {error}"
             ) from None
 
 
-def _specialised(problem: Problem) -> tuple[sp.Expr, dict[sp.Symbol, sp.Expr]]:
-    """Return the limit state with the values put in that change its form: zeros and exponents.
-
-    The other constants stay symbols, so that new values need no new plan.
-    """
-    limit_state, values = problem.limit_state, problem._values
-    shaping = {name for name, value in values.items() if value == 0}
-    shaping = shaping.union(*(power.exp.free_symbols for power in limit_state.atoms(sp.Pow)))
-    return substitute(limit_state, {name: values[name] for name in shaping & values.keys()}), values
+def region_of(reduced: Reduced, states: State, deadline: Deadline, choice: int = 0) -> Region:
+    if len(reduced.variables) > 3:
+        raise NoAnswerError(
+            f"{len(reduced.variables)} variables are left after reduction, and it serves three; "
+            "use auto"
+        )
+    plan = make_plan(reduced.limit_state, tuple(map(_variable, reduced.variables.items())), choice)
+    values = tuple(reduced.constants[constant] for constant in plan.constants)
+    factor = None
+    if reduced.normal_correlations:
+        factor = np.linalg.cholesky(normal_matrix(plan.symbols, reduced.normal_correlations))
+    return Region(
+        plan, values, tuple(reduced.variables[x] for x in plan.symbols), states, deadline, factor
+    )
 
 
 def _variable(entry: tuple[sp.Symbol, Distribution]) -> Variable:
@@ -83,7 +92,7 @@ def _probability(region: Region, digits: int) -> tuple[Measure, float, bool]:
         rest = quick(surviving, tolerance) if found and found.value > 0.5 else None
         if found and (rest or found.value <= 0.5):
             pf, beta = _either(rest or found, rest is not None)
-            if _settled(pf, digits):
+            if region.needs_doubles or _settled(pf, digits):
                 return pf, beta, pf.resolved
     rough = survey(region)
     flipped = rough.value > 0.5
@@ -93,10 +102,8 @@ def _probability(region: Region, digits: int) -> tuple[Measure, float, bool]:
         return _nothing_found(region, rough, flipped, digits)
     for spare in _SPARE_DIGITS:
         pf, beta = _either(refine(region, rough.value / 2, mpf(10) ** -(digits + spare)), flipped)
-        if _settled(pf, digits):
+        if region.needs_doubles or _settled(pf, digits):
             break
-    if not pf.error <= pf.value * mpf(10) ** -digits:
-        raise NoAnswerError(f"the integral cannot be confirmed to {digits} digits; ask for fewer")
     return pf, beta, pf.resolved
 
 
@@ -133,17 +140,21 @@ def _confirm(first: Measure, second: Measure) -> None:
         )
 
 
-def _result(region: Region, pf: Measure, beta: float, digits: int) -> Result:
-    warnings, undefined = [], mpf(0)
-    if may_be_undefined(region.plan.limit_state):
-        nowhere = replace(region, states=State.UNDEFINED)
-        deepest = 2.31 * digits - float(mp.ln(pf.value)) if pf.value else 700
-        if rough := survey(nowhere, deepest).value:
-            undefined = refine(nowhere, rough / 2, mpf(1e-7)).value
-            warnings.append(
-                f"the limit state has no real value with probability {significant(undefined, 4)}, "
-                "which is not counted as failure"
-            )
+def _undefined(region: Region, pf: mpf, digits: int) -> mpf:
+    """Return the probability of no real value, looking as far out as could change pf's digits."""
+    if not may_be_undefined(region.plan.limit_state):
+        return mpf(0)
+    nowhere = replace(region, states=State.UNDEFINED)
+    rough = survey(nowhere, 2.31 * digits - float(mp.ln(pf)) if pf else 700).value
+    return rough and refine(nowhere, rough / 2, mpf(1e-7)).value
+
+
+def _result(
+    region: Region, pf: Measure, beta: float, digits: int, steps: tuple[str, ...]
+) -> Result:
+    warnings = []
+    if not _settled(pf, digits) and region.needs_doubles:
+        warnings.append("pf lies so near a rounding boundary that its last digit may be off by one")
     if beta == -math.inf and pf.error:
         warnings.append("no safe point was found, so β is only known to be very negative")
     *outer, inner = region.plan.symbols
@@ -151,12 +162,13 @@ def _result(region: Region, pf: Measure, beta: float, digits: int) -> Result:
     step += f" and {' and '.join(map(str, reversed(outer)))} by quadrature." if outer else "."
     # The bound has to hold for the printed digits too, and to survive being rounded itself.
     error = 1.05 * (pf.error + abs(mpf(significant(pf.value, digits)) - pf.value))
-    return Result(
+    result = Result(
         method="exact",
         pf=Rounded(pf.value, digits),
         beta=beta,
         error=Rounded(error / pf.value, 2) if error else 0.0,
         warnings=warnings,
-        undefined=Rounded(undefined, 4),
-        steps=(step,),
+        steps=(*steps, step),
     )
+    undefined = Rounded(_undefined(region, pf.value, digits), 4)
+    return noting_undefined(result, undefined, State.UNDEFINED in region.states)

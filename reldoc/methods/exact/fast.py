@@ -6,7 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
+from derivations import nataf
 from reldoc.methods.exact.region import PROBE, Region, Search, State
+from reldoc.model.families import Normal
 from reldoc.numerics.fast_quadrature import EPS, Integrals, integrate_many
 from reldoc.numerics.gate import compile_raw
 from reldoc.numerics.isolation import Owners
@@ -14,6 +16,9 @@ from reldoc.numerics.np_functions import Array
 from reldoc.numerics.reals import to_float
 
 _ROWS_AT_ONCE = 20_000
+_STANDARD = Normal(mean=0, sd=1)
+_FARTHEST_NORMAL = 1e3
+"""Stands in for the infinite z at the end of a bounded variable."""
 
 
 @dataclass(frozen=True)
@@ -120,9 +125,31 @@ class FastIntegral:
         row, column, a, b = row[chosen], column[chosen], a[chosen], b[chosen]
         a, b = np.where(a == low, inner.ends[0], a), np.where(b == high, inner.ends[1], b)
         masses = np.full((ends.shape[1] - 1, len(ends)), -np.inf)
-        masses[column, row] = inner.log_mass(a, b)
         densities = sum(v.log_density(t) for v, t in zip(self.variates, outer, strict=False))
+        if self.region.factor is None:
+            masses[column, row] = inner.log_mass(a, b)
+        else:
+            copula, mean, sd = self._conditional(self.region.factor, outer)
+            given = compile_raw((nataf.z, nataf.m, nataf.spread), nataf.MAP["conditional"], "numpy")
+            masses[column, row] = _STANDARD._fast.log_mass(
+                *(given(inner.to_normal(t), mean[row], sd) for t in (a, b))
+            )
+            densities = densities + copula
         return np.logaddexp.reduce(masses) + densities
+
+    def _conditional(self, factor: Array, outer: Sequence[Array]) -> tuple[Array, Array, float]:
+        """Return the outer variables' log copula, and the inner normal's mean and sd given them."""
+        z = np.array(
+            [variate.to_normal(t) for variate, t in zip(self.variates, outer, strict=False)]
+        )
+        z = np.clip(z, -_FARTHEST_NORMAL, _FARTHEST_NORMAL)
+        means = np.tril(factor, -1)[:, :-1] @ np.linalg.solve(factor[:-1, :-1], z)
+        copula = compile_raw((nataf.z, nataf.m, nataf.spread), nataf.MAP["log copula"], "numpy")
+        return (
+            copula(z, means[:-1], np.diag(factor)[:-1, None]).sum(axis=0),
+            means[-1],
+            factor[-1, -1],
+        )
 
     def _cuts(self, places: list[Array], extra: list[float]) -> Array:
         """Return a sorted row of the next variable's t for each place, from box end to box end."""

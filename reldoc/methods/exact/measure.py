@@ -13,6 +13,7 @@ from reldoc.methods.exact.fast import FastIntegral
 from reldoc.methods.exact.precise import Box, PreciseIntegral
 from reldoc.methods.exact.region import Region
 from reldoc.numerics.deadline import OutOfTimeError
+from reldoc.numerics.fast_quadrature import EPS
 from reldoc.numerics.reals import digit_span
 
 FAST_DIGITS = 12
@@ -40,7 +41,7 @@ def survey(region: Region, deepest: float = math.inf) -> Measure:
     """Return the probability roughly, or too low, looking ever further out until some is found."""
     for depth in _depths(region, deepest):
         try:
-            if len(region.distributions) == 3:
+            if region.needs_doubles:
                 found = _fast(region, depth, 1e-2, verify=False)
             else:
                 found = _precise(region, depth, mpf(1e-2), verify=False)
@@ -54,7 +55,7 @@ def survey(region: Region, deepest: float = math.inf) -> Measure:
 
 
 def _depths(region: Region, deepest: float) -> Iterator[float]:
-    for depth in _DEPTHS[: 2 if len(region.distributions) == 3 else None]:
+    for depth in _DEPTHS[: 2 if region.needs_doubles else None]:
         yield depth
         if depth >= deepest:
             return
@@ -82,7 +83,7 @@ def quick(region: Region, tolerance: float) -> Measure | None:
 def refine(region: Region, rough: mpf, tolerance: mpf) -> Measure:
     """Return the probability to `tolerance`, given a lower estimate of it."""
     depth = 4 - mp.ln(rough * tolerance)
-    if len(region.distributions) < 3:
+    if not region.needs_doubles:
         return _precise(region, depth, tolerance)
     return _fast(region, float(depth), float(tolerance))
 
@@ -164,7 +165,10 @@ def _fast(region: Region, depth: float, tolerance: float, verify: bool = True) -
             raise NoAnswerError("the variables reach beyond the range of doubles; rescale them")
         found = integral.integral(tolerance / 2)
         value, error = mp.exp(found.log_value), mpf(found.error)
-        if verify and value:
+        if region.factor is not None:
+            # The Nataf correlation is known to a few ulps, and the tail magnifies that by β².
+            error += 16 * EPS * (1 - min(found.log_value, 0)) if value else 0
+        elif verify and value:
             (height,) = integral.log_integrand([np.array([t]) for t in found.peak])
             (truer,) = PreciseIntegral(region, boxes).integrand([tuple(map(mpf, found.peak))])
             error += 2 * abs(height - mp.ln(truer))

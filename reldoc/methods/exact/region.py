@@ -40,6 +40,12 @@ class Region:
     distributions: tuple[Distribution, ...]
     states: State
     deadline: Deadline
+    factor: Array | None = None
+    """The Cholesky factor of the normals behind correlated variables."""
+
+    @property
+    def needs_doubles(self) -> bool:
+        return len(self.distributions) > 2 or self.factor is not None
 
     def require_moderate_scales(self) -> None:
         """Refuse numbers whose products would leave the range of doubles without a sign of it."""

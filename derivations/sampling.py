@@ -1,0 +1,72 @@
+"""What a sample says about a probability: its error, its bound, the weight of a draw."""
+
+from itertools import product
+
+import sympy as sp
+
+from derivations.core import Derivation, Step
+from derivations.special import phi
+
+N, S_1, S_2, alpha, p, b = sp.symbols("N S_1 S_2 alpha p b", positive=True)
+u, xi, r_0, r_1, log_det = sp.symbols("u xi r_0 r_1 L", real=True)
+"""`r_0` and `r_1` are a point's squared distances under the true and the sampling density."""
+
+
+def _unbiased(rhs: sp.Expr) -> list[sp.Expr]:
+    """Average the claim over every sample of 2 to 4 draws from a law with three values."""
+    values, q = sp.symbols("v:3"), sp.Symbol("q")
+    law = list(zip(values, (p, q, 1 - p - q), strict=True))
+    variance = sum(c * v**2 for v, c in law) - sum(c * v for v, c in law) ** 2
+    residuals = []
+    for count in (2, 3, 4):
+        total = 0
+        for draws in product(law, repeat=count):
+            sums = {S_1: sum(v for v, _ in draws), S_2: sum(v**2 for v, _ in draws), N: count}
+            total += sp.prod(c for _, c in draws) * rhs.xreplace(sums)
+        residuals.append(sp.expand(total - variance / count) == 0)
+    return residuals
+
+
+def _density_ratio(rhs: sp.Expr) -> sp.Expr:
+    centre, sd = sp.Symbol("m", real=True), sp.Symbol("sigma", positive=True)
+    distances = {r_0: u**2, r_1: ((u - centre) / sd) ** 2, log_det: sp.log(sd)}
+    return sp.exp(rhs.subs(distances)) - phi((u - centre) / sd) / sd / phi(u)
+
+
+def _keeps_the_normal(rhs: sp.Expr) -> list[sp.Expr]:
+    return [rhs.subs({u: 0, xi: 0}), rhs.diff(u) ** 2 + rhs.diff(xi) ** 2 - 1]
+
+
+SAMPLING = Derivation(
+    "Estimates from N independent draws, whose sum is S₁ and sum of squares S₂",
+    (
+        Step(
+            "variance",
+            sp.Symbol("s^2"),
+            (S_2 - S_1**2 / N) / (N * (N - 1)),
+            "The estimate is the mean $S_1/N$. This is its squared standard error, without bias.",
+            _unbiased,
+        ),
+        Step(
+            "bound",
+            p,
+            1 - sp.exp(sp.log(alpha) / N),
+            r"If nothing failed, any larger $p$ gives that outcome less often than $\alpha$.",
+            lambda rhs: (1 - rhs) ** N - alpha,
+        ),
+        Step(
+            "log ratio",
+            sp.Symbol("log(q/f)"),
+            (r_0 - r_1) / 2 - log_det,
+            "A draw from a shifted, scaled normal $q$ counts with the weight $f/q$.",
+            _density_ratio,
+        ),
+        Step(
+            "move",
+            sp.Symbol("u'"),
+            sp.sqrt(1 - b**2) * u + b * xi,
+            r"Mixing in a fresh normal $\xi$ moves a point and leaves it standard normal.",
+            _keeps_the_normal,
+        ),
+    ),
+)

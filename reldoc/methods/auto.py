@@ -1,0 +1,105 @@
+"""Choosing the best route for a problem, and checking it by another."""
+
+import math
+from dataclasses import replace
+
+from reldoc.errors import NoAnswerError
+from reldoc.methods import checks
+from reldoc.methods.exact import solve_exact
+from reldoc.methods.result import Result
+from reldoc.methods.sampling import routes
+from reldoc.methods.sampling.run import Options
+from reldoc.methods.search import design_points
+from reldoc.model.problem import Problem
+from reldoc.model.space import Space
+
+_EXACT_SECONDS = 3
+_COMMON = math.log(0.05)
+"""Above this pf, crude sampling is as quick as any."""
+
+
+def auto(problem: Problem, digits: int | None, options: Options) -> Result:
+    """Integrate if that is possible and quick, and otherwise sample."""
+    try:
+        exact = solve_exact(problem, digits, None if digits else _EXACT_SECONDS)
+    except NoAnswerError as refusal:
+        if digits:
+            raise NoAnswerError(
+                f"{refusal}. Sampling cannot promise digits, so leave them out"
+            ) from None
+        why = f"Exact integration does not apply: {str(refusal).split(';')[0]}."
+    else:
+        return _checked_by_sampling(problem, exact, options.seed)
+    space = Space(problem)
+    result = _sampled(space, options)
+    return checks.with_undefined(space, replace(result, steps=(why, *result.steps)), options.seed)
+
+
+def _checked_by_sampling(problem: Problem, exact: Result, seed: int) -> Result:
+    try:
+        space = Space(problem)
+    except NoAnswerError:
+        return _said(exact, "Not checked by sampling, since doubles cannot hold this problem.")
+    points = design_points(space)
+    exact = replace(exact, design_points=points)
+    check = checks.quick_estimate(space, points, seed, 10_000)
+    if not exact.pf and check is None:
+        return _said(exact, "Checked by sampling: no point failed.")
+    if check is None or check.error > 0.1 or checks.disagree(exact, check):
+        check = checks.thorough_estimate(space, points, seed, 0.02)
+    if check is None:
+        return _said(exact, "Not checked by sampling, which cannot reach this failure region.")
+    result = replace(
+        _said(exact, f"Checked by importance sampling: {checks.described(check)}."),
+        check=checks.bare(check),
+    )
+    if checks.disagree(exact, check):
+        warning = "sampling disagrees; it can miss a small region, but look at the limit state"
+        return replace(result, warnings=[*result.warnings, warning])
+    return result
+
+
+def _sampled(space: Space, options: Options) -> Result:
+    for attempt in range(2):
+        options = replace(options, stream=10 * attempt)
+        pilot = routes.pilot_run(space, options)
+        common = pilot.log_pf > _COMMON
+        result = (
+            routes.monte_carlo(space, options)
+            if common
+            else routes.importance(space, options, pilot=pilot)
+        )
+        if result.upper_bound or result.partial:
+            return result
+        other = Options(
+            None,
+            0.03,
+            options.seed,
+            options.executor,
+            effort=options.effort / 8,
+            stream=options.stream + 5,
+        )
+        try:
+            check = routes.importance(space, other) if common else routes.subset(space, other)
+        except NoAnswerError:
+            break
+        if check.upper_bound or check.partial:
+            break
+        name = "subset simulation" if check.method == "subset" else "importance sampling"
+        if not checks.disagree(result, check):
+            return replace(
+                _said(result, f"Checked by {name}: {checks.described(check)}."),
+                check=checks.bare(check),
+            )
+    else:
+        raise NoAnswerError(
+            f"two sampling methods disagree, twice over: {checks.described(result)} against "
+            f"{checks.described(check)}; try monte-carlo with many samples"
+        )
+    return replace(
+        result, warnings=[*result.warnings, "no independent method could confirm this answer"]
+    )
+
+
+def _said(result: Result, step: str) -> Result:
+    return replace(result, steps=(*result.steps, step))

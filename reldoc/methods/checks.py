@@ -1,0 +1,112 @@
+"""Trying an answer against an independent one, and measuring where the limit state is undefined."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from mpmath import mp, mpf
+
+from reldoc.errors import NoAnswerError
+from reldoc.methods.design_point import DesignPoint
+from reldoc.methods.exact import solve_exact
+from reldoc.methods.result import Result, noting_undefined
+from reldoc.methods.sampling import routes
+from reldoc.methods.sampling.importance import at_design_points
+from reldoc.methods.sampling.run import Options, run
+from reldoc.model.space import Space
+from reldoc.numerics.decimals import Rounded, significant
+
+CHECK_STREAM = 1
+
+
+def quick_estimate(
+    space: Space, points: Sequence[DesignPoint], seed: int, samples: int
+) -> Result | None:
+    """Return pf from a few samples at the design points, or None if none of them fails."""
+    try:
+        return run(
+            at_design_points(space, points, 0.25),
+            Options(samples, seed=seed, stream=CHECK_STREAM, first_block=samples),
+        )
+    except NoAnswerError:
+        return None
+
+
+def thorough_estimate(
+    space: Space, points: Sequence[DesignPoint] | None, seed: int, cov: float
+) -> Result | None:
+    """Return pf by adapted importance sampling, or None if that finds no failure."""
+    try:
+        found = routes.importance(
+            space, Options(None, cov, seed, effort=1e7, stream=CHECK_STREAM + 1), points
+        )
+    except NoAnswerError:
+        return None
+    return None if found.upper_bound else found
+
+
+def described(check: Result) -> str:
+    """Return a sampled value with its standard error, to the digits that it supports."""
+    digits = min(check.pf.digits, 3 if check.error < 0.03 else 2)
+    percent = significant(100 * check.error, 1 + (check.error >= 0.095))
+    return f"{significant(check.pf, digits)} ± {percent} %"
+
+
+def disagree(first: Result, second: Result) -> bool:
+    """Return whether two answers differ by more than five standard errors."""
+    spread = mp.hypot(first.error or 0, second.error or 0)
+    return bool(
+        not (first.pf and second.pf) or abs(mp.ln(first.pf / second.pf)) > 5 * spread + 1e-3
+    )
+
+
+def with_factor_check(
+    space: Space, result: Result, points: Sequence[DesignPoint], seed: int
+) -> Result:
+    """Return an approximation, with a warning if sampling shows it off by over a factor of 2."""
+
+    def factor(check: Result) -> mpf:
+        return max(check.pf / result.pf, result.pf / check.pf)
+
+    check = quick_estimate(space, points, seed, 1000)
+    if check is None or check.error > 0.2 or factor(check) * (1 + 3 * check.error) > 2:
+        check = thorough_estimate(space, points, seed, 0.02) or check
+    if check is None:
+        warning = "sampling found no failure at all, so this approximation may be far too high"
+        return replace(result, warnings=[*result.warnings, warning])
+    warnings = list(result.warnings)
+    if factor(check) * (1 + min(2 * check.error, 0.1)) > 2:
+        warnings.append(
+            f"{result.method} is off by a factor of about {significant(factor(check), 2)}: "
+            f"sampling gives pf = {described(check)}; use auto"
+        )
+    step = f"Checked by importance sampling: {described(check)}."
+    return replace(result, check=bare(check), warnings=warnings, steps=(*result.steps, step))
+
+
+def bare(check: Result) -> Result:
+    return replace(check, design_points=(), history=())
+
+
+def with_undefined(space: Space, result: Result, seed: int) -> Result:
+    """Return a result that says how much probability lies where the limit state has no value."""
+    problem, found = space.problem, mpf(0)
+    if margins := problem._domain_margins:
+        edges = problem._with(limit_states=dict(enumerate(margins)), undefined="failure")
+        try:
+            found = solve_exact(edges, 3, seconds=1).pf
+        except NoAnswerError:
+            sampled = thorough_estimate(Space(edges), None, seed, 0.02)
+            found = sampled.pf if sampled else found
+    if not all(mode.symbolic for mode in space.modes):
+        if result.undefined is None and space.met_undefined:
+            marked = problem.with_undefined("failure")
+            whole = (
+                thorough_estimate(Space(marked), None, seed, 0.02)
+                if not space.undefined_fails
+                else None
+            )
+            result = replace(result, undefined=whole.undefined if whole else None)
+        if result.undefined is None and not found:
+            return result
+        found = max(found, result.undefined or 0)
+    return noting_undefined(result, Rounded(found, 2), space.undefined_fails)

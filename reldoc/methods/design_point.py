@@ -1,0 +1,174 @@
+"""A design point, and how β there depends on each variable's mean and sd."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+
+from derivations import design_search
+from reldoc.errors import InputError
+from reldoc.model.correlation import normal_correlation
+from reldoc.model.distributions import Distribution
+from reldoc.model.margins import Margins
+from reldoc.model.moments import moments, untruncated, with_moments
+from reldoc.model.space import Surface
+from reldoc.numerics.gate import to_numpy
+from reldoc.numerics.np_functions import Array
+from reldoc.numerics.tables import Table
+
+_NUDGE = 1e-5
+_MOST_ROWS = 20
+
+
+@dataclass(frozen=True, eq=False)
+class DesignPoint:
+    """A point of the failure surface that is nearer the origin than its neighbours.
+
+    Attributes:
+        mode: the limit state on which it lies, or "undefined" on the edge of their domain.
+        beta: its distance in standard normal space; negative if the median point fails.
+        corner: whether it lies where several surfaces meet, so that it has no tangent plane.
+    """
+
+    mode: str
+    beta: float
+    corner: bool
+    _u: Array = field(repr=False)
+    _gradient: Array = field(repr=False)
+    _surface: Surface = field(repr=False)
+
+    def _named(self, values: Any) -> dict[str, Any]:
+        return dict(zip(self._surface.space.names, np.asarray(values).tolist(), strict=True))
+
+    @property
+    def u(self) -> dict[str, float]:
+        """The point in independent standard normal variables."""
+        return self._named(self._u)
+
+    @cached_property
+    @np.errstate(all="ignore")
+    def x(self) -> dict[str, float]:
+        """The point in the variables' own units."""
+        return self._named(self._surface.space.margins.values(self._u[:, None])[:, 0])
+
+    @property
+    def _direction(self) -> Array:
+        return self._gradient / np.linalg.norm(self._gradient)
+
+    @cached_property
+    def _slopes_in_z(self) -> Array:
+        factor = self._surface.space.margins.factor
+        return self._direction if factor is None else np.linalg.solve(factor.T, self._direction)
+
+    @property
+    def alpha(self) -> dict[str, float]:
+        """The unit gradient: positive for a resistance, negative for a load, and u = -α·β.
+
+        With correlation it is taken in the correlated normals, so that the variables' order does
+        not matter; u = -α·β then no longer holds.
+        """
+        return self._named(self._slopes_in_z / np.linalg.norm(self._slopes_in_z) + 0.0)
+
+    @cached_property
+    def sensitivities(self) -> dict[str, tuple[float | None, float | None]]:
+        """∂β/∂mean and ∂β/∂sd, with the other and any truncation held; None if there is none."""
+        names = self._surface.space.names
+        return {
+            name: (self._sensitivity(row, 0), self._sensitivity(row, 1))
+            for row, name in enumerate(names)
+        }
+
+    @np.errstate(all="ignore")
+    def _sensitivity(self, row: int, moment: int) -> float | None:
+        space = self._surface.space
+        name = space.names[row]
+        try:
+            step, *changed = _nudged(space.variables[name], moment)
+            moved = [self._point_with(name, distribution) for distribution in changed]
+        except InputError:
+            return None
+        # The surface moves by its slope in x times the point's movement in x.
+        along = np.where(moved[0] == moved[1], 0, self._slopes_in_x * (moved[0] - moved[1]))
+        symbols = (design_search.g_theta, design_search.norm)
+        value = float(
+            to_numpy(symbols, design_search.SEARCH["sensitivity"])(along.sum() / (2 * step), 1)
+        )
+        return value if math.isfinite(value) else None
+
+    @cached_property
+    def _slopes_in_x(self) -> Array:
+        return (
+            self._slopes_in_z / self._surface.space.margins.derivatives(self._u[:, None])[1, :, 0]
+        )
+
+    def _point_with(self, name: str, distribution: Distribution) -> Array:
+        """Return the x that belongs to the same u once one variable has another distribution."""
+        space = self._surface.space
+        pairs = dict(space.problem._normal_correlations)
+        linked = [pair for pair in pairs if name in pair and set(pair) <= set(space.names)]
+        if not linked:
+            x, row = np.array(list(self.x.values())), space.names.index(name)
+            z = space.margins.correlated(self._u)[row : row + 1]
+            x[row] = distribution._fast.value(distribution._fast.from_normal(z))[0]
+            return x
+        variables = space.variables | {name: distribution}
+        for a, b in linked:
+            pairs[a, b] = normal_correlation(
+                variables[a], variables[b], space.problem.correlation[a, b]
+            )
+        return Margins(variables, pairs).values(self._u[:, None])[:, 0]
+
+    def table(self) -> Table:
+        """Return the point, α and the sensitivities; of many variables, the most important."""
+        alpha = self.alpha
+        shown = set(sorted(alpha, key=lambda name: -abs(alpha[name]))[:_MOST_ROWS])
+        rows = []
+        for row, name in enumerate(alpha):
+            if name in shown:
+                # The search stops at 1e-7, so anything smaller is noise.
+                idle = abs(alpha[name]) < 1e-6 and self._surface.space.margins.factor is None
+                slopes = [self._sensitivity(row, moment) for moment in (0, 1)]
+                x = (
+                    0
+                    if abs(self.x[name])
+                    < 1e-6 * moments(self._surface.space.variables[name]).sd
+                    < math.inf
+                    else self.x[name]
+                )
+                rows.append(
+                    [
+                        name,
+                        x,
+                        f"{round(alpha[name], 3) + 0:.3f}",
+                        *(s and (0 if idle else s) for s in slopes),
+                    ]
+                )
+        return Table(["variable", "value", "α", "∂β/∂mean", "∂β/∂sd"], rows)
+
+    def as_dict(self) -> dict[str, Any]:
+        slopes = self.sensitivities
+        return {
+            "mode": self.mode,
+            "beta": self.beta,
+            "x": self.x,
+            "u": self.u,
+            "alpha": self.alpha,
+            "dbeta_dmean": {name: pair[0] for name, pair in slopes.items()},
+            "dbeta_dsd": {name: pair[1] for name, pair in slopes.items()},
+        }
+
+
+@lru_cache(maxsize=4096)
+def _nudged(distribution: Distribution, moment: int) -> tuple[float, Distribution, Distribution]:
+    """Return a step, and the distribution with its mean (0) or sd (1) moved by ± that much."""
+    whole = moments(untruncated(distribution))
+    if math.isinf(whole.sd) or (moment and distribution.family == "exponential"):
+        raise InputError("this moment cannot be varied")
+    step = max(_NUDGE * whole.sd, 1e-11 * abs(whole.mean) * (1 - moment))
+    above, below = (
+        with_moments(distribution, whole.mean + shift * (1 - moment), whole.sd + shift * moment)
+        for shift in (step, -step)
+    )
+    return step, above, below

@@ -1,0 +1,1 @@
+"""Estimating a failure probability from random points."""

@@ -1,0 +1,110 @@
+"""Importance sampling from a mixture over all design points, adapted to the failure region."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from mpmath import mp
+
+from reldoc.methods.design_point import DesignPoint
+from reldoc.methods.result import normal_tail
+from reldoc.methods.sampling import mixture as mix
+from reldoc.methods.sampling.run import Tally
+from reldoc.model.space import Space
+from reldoc.numerics.np_functions import Array
+
+_MOST_CENTRES = 48
+_ROUNDS = 4
+
+
+@dataclass
+class Importance:
+    space: Space
+    mixture: mix.Mixture
+    log_unit: float
+    method: str = "importance"
+
+    def __post_init__(self) -> None:
+        self.cost = self.space.size * (2 + len(self.mixture) // 4)
+        self.memory = self.space.size + len(self.mixture)
+
+    def draw(self, rng: np.random.Generator, samples: int) -> Tally:
+        u = mix.draw(self.mixture, rng, samples)
+        margin, undefined = self.space.judged(u)
+        lost = float(self._scores(u[:, undefined]).sum()) if undefined.any() else 0.0
+        return Tally.of(self._scores(u[:, margin <= 0]), samples, lost)
+
+    def _scores(self, u: Array) -> Array:
+        return np.exp(mix.log_weights(self.mixture, u) - self.log_unit)
+
+
+def _centres(space: Space, points: Sequence[DesignPoint]) -> tuple[list[Array], Array, float]:
+    """Return the design points worth sampling, their shares, and a rough log pf."""
+    if not points or points[0].beta <= 0:
+        return [], np.empty(0), 0.0
+    tails = [normal_tail(point.beta) for point in points[:_MOST_CENTRES]]
+    shares = np.array([float(tail / tails[0]) for tail in tails])
+    shares = shares[shares > 1e-6]
+    # First-order shares can be far off, so no point gets very few samples.
+    even = shares + 0.1 * np.sqrt(shares)
+    return [point._u for point in points[: len(shares)]], even, float(mp.ln(tails[0]))
+
+
+def at_design_points(
+    space: Space, points: Sequence[DesignPoint], crude: float = 0.05
+) -> Importance:
+    """Return unit normals at the design points, and a share `crude` of points drawn as they are."""
+    centres, shares, log_pf = _centres(space, points)
+    origin = mix.at_centres([np.zeros(space.size)], np.ones(1))
+    if not centres:
+        return Importance(space, origin, 0.0)
+    return Importance(
+        space, mix.blend((1 - crude, mix.at_centres(centres, shares)), (crude, origin)), log_pf
+    )
+
+
+def adapted(
+    space: Space,
+    points: Sequence[DesignPoint],
+    failures: Array,
+    rng: np.random.Generator,
+    samples: int,
+) -> Importance:
+    """Return a mixture fitted to the failure region, from design points and known failures.
+
+    The unit normals stay in it. They keep every weight bounded, and so the standard error honest,
+    where the fitted ones are too narrow.
+    """
+    known, shares, log_pf = _centres(space, points)
+    centres = mix.covering(known, failures) if failures.size else known
+    if not centres:
+        return at_design_points(space, points)
+    added = np.full(len(centres) - len(known), shares.sum() / 3 if known else 1.0)
+    safety = mix.at_centres(centres, np.r_[shares, added])
+    fit = safety
+    if failures.size:
+        if space.size > 2:
+            fit = mix.blend(
+                (0.8, safety), (0.2, mix.at_centres([failures.mean(axis=1)], np.ones(1)))
+            )
+        for _ in range(2):
+            fit = mix.fitted(fit, failures, np.ones(failures.shape[1]))
+    # The early rounds lean on the unit normals, lest a region that the pilot missed be forgotten.
+    for safe_share in np.linspace(0.5, 0.2, _ROUNDS):
+        mixture = _defended(fit, safety, safe_share)
+        u = mix.draw(mixture, rng, samples)
+        u = u[:, space.judged(u)[0] <= 0]
+        if u.shape[1] > 10:
+            logs = mix.log_weights(mixture, u)
+            weights = np.exp(logs - logs.max())
+            log_pf = float(logs.max() + np.log(weights.sum() / samples))
+            # Capping the largest weights keeps a handful of points from steering the fit.
+            weights = np.minimum(weights, weights.mean() * np.sqrt(len(weights)))
+            fit = mix.fitted(mix.blend((0.98, fit), (0.02, safety)), u, weights)
+            fit = sorted(fit, key=lambda c: -c.share)[: len(centres) + 4]
+    return Importance(space, _defended(fit, safety, 0.15), log_pf)
+
+
+def _defended(fit: mix.Mixture, safety: mix.Mixture, share: float) -> list[mix.Component]:
+    narrow, wide = mix.widened(fit, 0), mix.widened(fit, 0.75)
+    return mix.blend((0.7 * (1 - share), narrow), (0.3 * (1 - share), wide), (share, safety))

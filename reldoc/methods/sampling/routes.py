@@ -1,0 +1,66 @@
+"""The three sampling methods, each from a problem's space to its result."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from reldoc.methods.design_point import DesignPoint
+from reldoc.methods.form import count_of
+from reldoc.methods.result import Result
+from reldoc.methods.sampling.crude import Crude
+from reldoc.methods.sampling.importance import adapted, at_design_points
+from reldoc.methods.sampling.run import Options, run
+from reldoc.methods.sampling.subset import Pilot, Subset, explore
+from reldoc.methods.search import design_points, on_boundary
+from reldoc.model.space import Space
+
+
+def monte_carlo(space: Space, options: Options) -> Result:
+    return run(Crude(space), options)
+
+
+def subset(space: Space, options: Options) -> Result:
+    pilot = pilot_run(space, options)
+    if not pilot.failures.size:
+        return _nothing_failed(space, options)
+    result = run(Subset(space, pilot.levels), options)
+    step = f"Reached failure through {len(pilot.levels) + 1} levels, set by a pilot run."
+    return replace(result, steps=(step,))
+
+
+def importance(
+    space: Space,
+    options: Options,
+    points: Sequence[DesignPoint] | None = None,
+    pilot: Pilot | None = None,
+) -> Result:
+    points = design_points(space) if points is None else points
+    pilot = pilot or pilot_run(space, options)
+    if pilot.failures.size:
+        starts = pilot.failures[
+            :, :: max(1, pilot.failures.shape[1] // (12 if space.size < 200 else 2))
+        ]
+        points = on_boundary(space, [*points, *design_points(space, starts)])
+    elif not points:
+        return _nothing_failed(space, options)
+    if pilot.log_pf > -1:
+        sampler = at_design_points(space, ())
+    else:
+        size = min(
+            max(4000, 100 * space.size),
+            4_000_000 // space.size,
+            max(options.samples or 10**9, 400) // 2,
+        )
+        sampler = adapted(space, points, pilot.failures, options.generator(2), size)
+    step = f"Sampled around {count_of(points)} and the failures that a pilot run found."
+    return replace(run(sampler, options), steps=(step,), design_points=tuple(points))
+
+
+def pilot_run(space: Space, options: Options) -> Pilot:
+    return explore(space, options.generator(1), min(4000, max(options.samples or 4000, 800)))
+
+
+def _nothing_failed(space: Space, options: Options) -> Result:
+    result = monte_carlo(space, replace(options, effort=options.effort / 20))
+    return replace(
+        result, steps=("A pilot run found no failure to aim at, so points were drawn as they are.",)
+    )

@@ -1,0 +1,100 @@
+"""Subset simulation: reaching a rare failure through a chain of less rare events.
+
+A pilot run chooses the thresholds. They are then held fixed, and every point that passes one starts
+a Markov chain of fixed length (Botev and Kroese's generalised splitting). The descendants of each
+first-level point are then an independent, unbiased estimate, so the standard error is honest;
+thresholds that adapt within the run bias the estimate and hide part of its scatter.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from derivations import sampling as formulas
+from reldoc.methods.sampling.run import Tally
+from reldoc.model.space import Space
+from reldoc.numerics.gate import compile_raw
+from reldoc.numerics.np_functions import Array
+
+_SHARE = 0.125
+_MOST_LEVELS = 50
+_ACCEPTANCE = 0.35
+
+
+@dataclass(frozen=True)
+class Level:
+    threshold: float
+    length: int
+    stride: float
+
+
+@dataclass(frozen=True)
+class Pilot:
+    """The levels, a rough log pf, and points spread over the failure region, if it was reached."""
+
+    levels: tuple[Level, ...]
+    log_pf: float
+    failures: Array
+
+
+def explore(space: Space, rng: np.random.Generator, samples: int) -> Pilot:
+    """Run subset simulation with thresholds that adapt."""
+    u = rng.standard_normal((space.size, samples))
+    margin = space.judged(u)[0]
+    levels: list[Level] = []
+    log_p, stride = 0.0, 0.6
+    while True:
+        threshold = float(np.quantile(margin, _SHARE, method="lower"))
+        if (margin <= threshold).mean() > 0.7:
+            # The margin is flat here: go on from the points below the plateau.
+            threshold = margin[margin < threshold].max(initial=-np.inf)
+        passed = margin <= threshold
+        if threshold <= 0 or len(levels) == _MOST_LEVELS or stride < 1e-5:
+            failed = margin <= 0
+            return Pilot(tuple(levels), log_p + float(np.log(failed.mean())), u[:, failed])
+        log_p += math.log(passed.mean())
+        levels.append(Level(threshold, max(2, min(round(samples / passed.sum()), 200)), stride))
+        u, margin, accepted = _chains(space, rng, u[:, passed], margin[passed], levels[-1])
+        stride = min(1.0, stride * math.exp(2.5 * (accepted - _ACCEPTANCE)) * 0.9)
+
+
+def _chains(
+    space: Space, rng: np.random.Generator, u: Array, margin: Array, level: Level
+) -> tuple[Array, Array, float]:
+    """Return every state of a chain from each point, step by step, and the share of moves taken."""
+    move = compile_raw((formulas.u, formulas.xi, formulas.b), formulas.SAMPLING["move"], "numpy")
+    points, margins, accepted = [u], [margin], 0.0
+    for _ in range(level.length - 1):
+        proposal = move(points[-1], rng.standard_normal(u.shape), level.stride)
+        there = space.judged(proposal)[0]
+        inside = there <= level.threshold
+        points.append(np.where(inside, proposal, points[-1]))
+        margins.append(np.where(inside, there, margins[-1]))
+        accepted += inside.mean()
+    return np.hstack(points), np.concatenate(margins), accepted / (level.length - 1)
+
+
+@dataclass
+class Subset:
+    """A sample is a first-level point; each costs about one evaluation a level."""
+
+    space: Space
+    levels: tuple[Level, ...]
+    method: str = "subset"
+
+    def __post_init__(self) -> None:
+        self.log_unit = -sum(math.log(level.length) for level in self.levels)
+        self.cost = 2 * self.space.size * (1 + len(self.levels))
+        self.memory = max(1, self.space.size // 2)
+
+    def draw(self, rng: np.random.Generator, samples: int) -> Tally:
+        u = rng.standard_normal((self.space.size, samples))
+        margin, family = self.space.judged(u)[0], np.arange(samples)
+        for level in self.levels:
+            passed = margin <= level.threshold
+            if not passed.any():
+                return Tally(samples, samples)
+            u, margin, _ = _chains(self.space, rng, u[:, passed], margin[passed], level)
+            family = np.tile(family[passed], level.length)
+        return Tally.of(np.bincount(family[margin <= 0]).astype(float), samples)

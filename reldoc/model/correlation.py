@@ -1,0 +1,108 @@
+"""Correlated variables, by Nataf's model."""
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from typing import Any, TypeAlias
+
+import numpy as np
+import sympy as sp
+from mpmath import mp, mpf
+
+from derivations import nataf
+from reldoc.errors import InputError
+from reldoc.model.distributions import Distribution
+from reldoc.model.moments import extreme_correlations, hermite_series, moments
+from reldoc.model.parameters import shown
+from reldoc.numerics.gate import evaluate, to_numpy
+from reldoc.numerics.np_functions import Array
+from reldoc.numerics.reals import to_mpf
+from reldoc.numerics.roots import bracketed_root
+
+Pairs: TypeAlias = Mapping[tuple[str, str], Any]
+
+_SINGULAR = 1e-12
+
+
+def is_gaussian(distribution: Distribution) -> bool:
+    """Return whether the variable or its logarithm is normal."""
+    return distribution.family in ("normal", "lognormal") and not distribution._fast.truncated
+
+
+def gaussian_correlation(first: Distribution, second: Distribution, rho: sp.Expr) -> mpf:
+    """Return ρ₀ for normal or lognormal variables, at mpmath's current precision."""
+    zetas = [d._variate().parameters[1] for d in (first, second) if d.family == "lognormal"]
+    if not zetas:
+        return to_mpf(rho)
+    values = dict(zip((nataf.rho, nataf.zeta_1, nataf.zeta_2), (rho, *zetas), strict=False))
+    return evaluate(nataf.CORRELATION["two lognormals" if zetas[1:] else "one lognormal"], values)
+
+
+@lru_cache(maxsize=4096)
+def normal_correlation(first: Distribution, second: Distribution, rho: sp.Expr) -> float:
+    """Return the ρ₀ of the underlying normals that gives two variables the correlation `rho`."""
+    if not -1 < rho < 1:
+        raise InputError(
+            f"rho must lie strictly between -1 and 1, not {shown(rho)}; if one variable fixes the "
+            "other, write that into the limit state"
+        )
+    if rho == 0 or (
+        first.family == second.family == "normal" and all(map(is_gaussian, (first, second)))
+    ):
+        return float(rho)
+    if math.isinf(moments(first).sd + moments(second).sd):
+        raise InputError("a variable has no finite sd, and so no correlation; truncate it")
+    least, most = extreme_correlations(first, second)
+    if not least < rho < most:
+        raise InputError(
+            f"rho = {shown(rho)} is impossible for these two distributions; it must lie between "
+            f"{least:.4f} and {most:.4f}"
+        )
+    with mp.workdps(20):
+        if is_gaussian(first) and is_gaussian(second):
+            return float(gaussian_correlation(first, second, rho))
+        terms = hermite_series(first) * hermite_series(second)
+        power = to_numpy((nataf.rho_0, nataf.k), nataf.CORRELATION["mehler"])
+
+        def gap(normal_rho: mpf) -> mpf:
+            return mpf(terms @ power(float(normal_rho), np.arange(len(terms))) - float(rho))
+
+        if gap(-1) < 0 < gap(1):
+            found = float(bracketed_root(gap, mpf(-1), mpf(1), 1))
+            if abs(found) ** len(terms) * np.abs(terms[-20:]).sum() < 1e-15:
+                return found
+    raise InputError(f"rho = {shown(rho)} is too near the limit for these distributions; reduce it")
+
+
+def normal_matrix(names: Sequence[str], pairs: Pairs) -> Array:
+    """Return the correlation matrix of the variables `names`."""
+    place = {name: index for index, name in enumerate(names)}
+    matrix = np.eye(len(names))
+    for (first, second), rho in pairs.items():
+        if first in place and second in place:
+            matrix[place[first], place[second]] = matrix[place[second], place[first]] = rho
+    return matrix
+
+
+def require_consistent(pairs: Pairs) -> None:
+    """Raise `InputError`, naming a smallest set of variables, unless the ρ₀ can hold together."""
+
+    def possible(names: Sequence[str]) -> bool:
+        try:
+            return bool(
+                np.diag(np.linalg.cholesky(normal_matrix(names, pairs))).min() ** 2 > _SINGULAR
+            )
+        except np.linalg.LinAlgError:
+            return False
+
+    names = list(dict.fromkeys(name for pair in pairs for name in pair))
+    if not names or possible(names):
+        return
+    names = next(names[:n] for n in range(2, len(names) + 1) if not possible(names[:n]))
+    for name in names[:50]:
+        if not possible(rest := [other for other in names if other != name]):
+            names = rest
+    raise InputError(
+        f"correlation: the values between {', '.join(names[:12])}{', …' * (len(names) > 12)} "
+        "cannot all hold (their matrix is not positive definite); a pair not listed counts as 0"
+    )

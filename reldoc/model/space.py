@@ -1,0 +1,226 @@
+"""A problem in standard normal space, in doubles: what FORM and the samplers work on."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from derivations.branching import Greatest, Least, Magnitude, Undefined, Where
+from reldoc.errors import NoAnswerError
+from reldoc.model.algebra import restrictions
+from reldoc.model.functions import PlainFunction
+from reldoc.model.margins import Margins
+from reldoc.model.names import symbol
+from reldoc.model.problem import Problem
+from reldoc.numerics.gate import compile_raw
+from reldoc.numerics.gradients import gradient
+from reldoc.numerics.np_functions import Array
+from reldoc.numerics.reals import to_float
+
+_DIFFERENCE = 1e-4
+"""The step in u for a plain function's derivatives."""
+_MOST_SECOND_DERIVATIVES = 20_000
+
+
+class Space:
+    """The variables that matter and the surfaces, any of which fails the structure at ≤ 0.
+
+    The caller sets `np.errstate`.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.variables = problem._used_variables()
+        self.names = tuple(self.variables)
+        self.size = len(self.names)
+        self.margins = Margins(self.variables, problem._normal_correlations)
+        self.constants = {name.name: to_float(value) for name, value in problem._values.items()}
+        self.undefined_fails = problem.undefined == "failure"
+        self.met_undefined = False
+        self.modes = [Surface(self, name, g) for name, g in problem._limit_states.items()]
+        for name, distribution in self.variables.items():
+            variate = distribution._fast
+            near = variate.value(
+                np.clip(variate.centre + np.array([-1, 1]) * variate.width, *variate.ends)
+            )
+            if not (
+                1e-11 * abs(near[0]) < near[1] - near[0] and 1e-150 < near[1] - near[0] < 1e150
+            ):
+                raise NoAnswerError(
+                    f"{name} is too narrow or too extreme for doubles; shift or rescale it"
+                )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Space, (self.problem,)
+
+    @cached_property
+    def surfaces(self) -> list["Surface"]:
+        """The modes taken apart at `min`, and the domain's edges if no value means failure."""
+        found = []
+        for mode in self.modes:
+            parts = (
+                [mode.formula] if isinstance(mode.formula, PlainFunction) else _union(mode.formula)
+            )
+            found += [mode] if len(parts) == 1 else [Surface(self, mode.name, g) for g in parts]
+        if self.undefined_fails:
+            found += [Surface(self, "undefined", margin) for margin in self.problem._domain_margins]
+        return found
+
+    @cached_property
+    def _scales(self) -> list[Any]:
+        """Each surface's typical size, so that modes in different units can be compared."""
+        x = self.margins.values(np.random.default_rng(0).standard_normal((self.size, 64)))
+        scales = []
+        for surface in self.surfaces:
+            values = surface.at(x)
+            values = values[np.isfinite(values)]
+            scales.append((values.std() or np.abs(values).max() or 1) if len(values) else 1)
+        return scales
+
+    def margin(self, x: Array) -> Array:
+        """Return a value that is ≤ 0 where the structure fails, and NaN where that is undefined."""
+        if len(self.surfaces) == 1:
+            return self.surfaces[0].at(x)
+        return np.min(
+            [s.at(x) / k for s, k in zip(self.surfaces, self._scales, strict=True)], axis=0
+        )
+
+    def judged(self, u: Array) -> tuple[Array, Any]:
+        """Return the margin, with ∓∞ for no value as the problem declares, and where that was."""
+        margin = self.margin(self.margins.values(u))
+        undefined = np.isnan(margin)
+        if undefined.any():
+            self.met_undefined = True
+            margin = np.where(undefined, -np.inf if self.undefined_fails else np.inf, margin)
+        return margin, undefined
+
+
+class Surface:
+    """One limit state, with exact derivatives if it is a formula and differences if not."""
+
+    def __init__(self, space: Space, name: str, formula: sp.Expr | PlainFunction) -> None:
+        self.space, self.name, self.formula = space, name, formula
+        self.symbolic = not isinstance(formula, PlainFunction)
+        self._takes_arrays: bool | None = None
+        self._symbols = tuple(map(symbol, space.names))
+        self._fixed = [np.float64(value) for value in space.constants.values()]
+        self._arguments = (*space.problem._values, *self._symbols)
+
+    @cached_property
+    def _value(self) -> Callable[..., Any]:
+        return compile_raw(self._arguments, self.formula, "numpy")
+
+    @cached_property
+    def _value_and_slopes(self) -> Callable[..., Any]:
+        return _with_gradient(self.formula, self._arguments, self._symbols)
+
+    @property
+    def parts(self) -> list["Surface"]:
+        """The surfaces that must all fail for this one to fail."""
+        if isinstance(self.formula, Greatest):
+            return [Surface(self.space, self.name, part) for part in self.formula.args]
+        return [self]
+
+    def at(self, x: Array) -> Array:
+        """Return the limit state at the columns of `x`."""
+        if not isinstance(self.formula, PlainFunction):
+            values = self._value(*self._fixed, *x)
+            return values if np.ndim(values) else np.full(x.shape[1], values)
+        arrays, constants = dict(zip(self.space.names, x, strict=True)), self.space.constants
+        if self._takes_arrays is None:
+            trial = self.space.margins.values(np.random.default_rng(0).standard_normal((len(x), 5)))
+            few = dict(zip(self.space.names, trial, strict=True))
+            together, apart = (
+                self.formula.at_all(few, constants),
+                self.formula.at_each(few, constants),
+            )
+            self._takes_arrays = together is not None and np.allclose(
+                together, apart, 1e-10, 0, True
+            )
+        found = self.formula.at_all(arrays, constants) if self._takes_arrays else None
+        return self.formula.at_each(arrays, constants) if found is None else found
+
+    def value(self, u: Array) -> Array:
+        return self.at(self.space.margins.values(u))
+
+    def slopes_in_x(self, x: Array, steps: Array) -> tuple[Array, Array]:
+        """Return the value and the gradient in x. A plain function is differenced by ±`steps`."""
+        slopes = np.empty_like(x)
+        if self.symbolic:
+            value, *parts = self._value_and_slopes(*self._fixed, *x)
+            for row, part in enumerate(parts):
+                slopes[row] = part
+            return value if np.ndim(value) else np.full(x.shape[1], value), slopes
+        for row, step in enumerate(steps):
+            shift = np.zeros_like(x)
+            shift[row] = step
+            above, below = np.split(self.at(np.hstack([x + shift, x - shift])), 2)
+            slopes[row] = (above - below) / (2 * step)
+        return self.at(x), slopes
+
+    def gradient(self, u: Array) -> tuple[Array, Array]:
+        """Return the value and the gradient in u."""
+        x, rate = self.space.margins.derivatives(u)
+        value, slopes = self.slopes_in_x(x, rate if self.symbolic else _DIFFERENCE * rate)
+        factor = self.space.margins.factor
+        return value, slopes * rate if factor is None else factor.T @ (slopes * rate)
+
+    def hessian(self, point: Array) -> Array:
+        """Return the Hessian in u at one point."""
+        if not self.symbolic:
+            shifts = 10 * _DIFFERENCE * np.eye(len(point))
+            above, below = (self.gradient(point[:, None] + side * shifts)[1] for side in (1, -1))
+            return (above - below + (above - below).T) / (40 * _DIFFERENCE)
+        x, rate, bend = self.space.margins.derivatives(point[:, None], 2)
+        places, second = _second_derivatives(self.formula, self._arguments, self._symbols)
+        matrix = np.zeros((len(point), len(point)))
+        for place, value in zip(places, second(*self._fixed, *x[:, 0]), strict=True):
+            matrix[place] = matrix[place[::-1]] = value
+        matrix = rate * matrix * rate.T + np.diag((self.slopes_in_x(x, rate)[1] * bend)[:, 0])
+        factor = self.space.margins.factor
+        return matrix if factor is None else factor.T @ matrix @ factor
+
+
+@lru_cache(maxsize=256)
+def _union(formula: sp.Expr) -> list[sp.Expr]:
+    """Return formulas of which one is ≤ 0 where `formula` is: `min` and the like taken apart."""
+    if isinstance(formula, Least):
+        return [part for arg in formula.args for part in _union(arg)]
+    if isinstance(formula, Where) and not (formula.has(Undefined) or restrictions(formula)):
+        # Not the same value, but the same sign, and with no jump for a search to trip on.
+        test, then, otherwise = formula.args
+        return [Greatest(test, then), Greatest(-test, otherwise)]
+    for term in sp.Add.make_args(formula):
+        factor, core = term.as_coeff_Mul()
+        if isinstance(core, Least if factor > 0 else Greatest | Magnitude):
+            choices = (core.args[0], -core.args[0]) if isinstance(core, Magnitude) else core.args
+            if len(formula.atoms(Least, Greatest, Magnitude)) <= 4:
+                return [part for c in choices for part in _union(formula - term + factor * c)]
+    return [formula]
+
+
+@lru_cache(maxsize=256)
+def _with_gradient(
+    formula: sp.Expr, arguments: Sequence[sp.Symbol], symbols: Sequence[sp.Symbol]
+) -> Any:
+    slopes = gradient(formula, frozenset(symbols))
+    return compile_raw(arguments, [formula, *(slopes.get(x, sp.S.Zero) for x in symbols)], "numpy")
+
+
+@lru_cache(maxsize=64)
+def _second_derivatives(
+    formula: sp.Expr, arguments: Sequence[sp.Symbol], symbols: Sequence[sp.Symbol]
+) -> Any:
+    row, wanted = {x: index for index, x in enumerate(symbols)}, frozenset(symbols)
+    entries: dict[tuple[int, int], sp.Expr] = {}
+    for x, first in gradient(formula, wanted).items():
+        entries |= {
+            (row[x], row[y]): e for y, e in gradient(first, wanted).items() if row[y] >= row[x]
+        }
+        if len(entries) > _MOST_SECOND_DERIVATIVES:
+            raise NoAnswerError(
+                f"the Hessian has over {_MOST_SECOND_DERIVATIVES} entries; use sampling"
+            )
+    return list(entries), compile_raw(arguments, list(entries.values()), "numpy")
