@@ -1,0 +1,22 @@
+import pytest
+import sympy as sp
+
+from reldoc.display.exercises import check
+
+m_R, m_S, zeta_R, zeta_S = sp.symbols("m_R m_S zeta_R zeta_S")
+
+
+@pytest.mark.parametrize(
+    ("number", "answer"),
+    [
+        ("6.1", 3.68),
+        ("6.2", 2.5),
+        ("6.3", sp.log(m_R / m_S) / sp.sqrt(zeta_R**2 + zeta_S**2)),
+        ("6.4", 44.7),
+        ("6.5", 50.8),
+    ],
+    ids=str,
+)
+def test_an_answer_rounded_as_the_task_asks_is_accepted(number, answer):
+    assert check(number, answer)
+    assert not check(number, answer * 1.01)
