@@ -21,7 +21,7 @@ g, u_j, x_j, mu_j, alpha_j, beta = sp.symbols("g u_j x_j mu_j alpha_j beta", rea
 sigma_j = sp.Symbol("sigma_j", positive=True)
 n_j = sp.Symbol("n_j", real=True)
 """Component j of the gradient: ∂g/∂u_j."""
-dot, norm = sp.Symbol("n^Tu", real=True), sp.Symbol("|n|", positive=True)
+dot, norm = sp.Symbol("n^{T}u", real=True), sp.Symbol("|n|", positive=True)
 
 mu_R, mu_S, beta_a = sp.symbols("mu_R mu_S beta_a", real=True)
 sigma_R, sigma_S, R_n, S_n = sp.symbols("sigma_R sigma_S R_n S_n", positive=True)
