@@ -129,7 +129,7 @@ NEUTRAL_AXIS = Derivation(
         Step(
             "least_strength",
             sp.Symbol("f_0"),
-            sp.factor(_Q * f_cd / _P**2),
+            sp.factor(_Q * f_cd / (_OFFSET * _P**2)) * _OFFSET,
             "At this concrete strength the roots meet. Below it there is none.",
             lambda rhs: sp.cancel(_monic().discriminant().subs(f_cd, rhs)),
         ),

@@ -154,8 +154,8 @@ def _check_geometry(values: _Values, *, pull: bool) -> None:
     if pull and values[e] < (least := values[d] - values[h] / 2):
         raise NoSolutionError(
             f"eccentricity: a pull at {_shown(values[e])} from mid-depth acts inside the steel, "
-            f"at {_shown(least)}, so the far face is not compressed and there is no neutral "
-            "axis; such a section needs steel at both faces"
+            f"at {_shown(least)}, so the far face is not compressed and the model has no "
+            "root; such a section needs steel at both faces"
         )
 
 

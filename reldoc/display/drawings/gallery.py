@@ -3,7 +3,6 @@
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.patches import Polygon, Rectangle
 
 from reldoc.display.figures import BLUE, GREY, INK, ORANGE, SHADE
@@ -11,9 +10,9 @@ from reldoc.display.figures import BLUE, GREY, INK, ORANGE, SHADE
 _Point = tuple[float, float]
 
 
-def draw_gallery() -> Figure:
+def draw_gallery() -> None:
     """Sketch where the gallery lies, and the cut a–a through its crown. The outline is invented."""
-    figure, (dam, ring) = plt.subplots(1, 2, figsize=(6.8, 3.0), width_ratios=(1.15, 1))
+    _, (dam, ring) = plt.subplots(1, 2, figsize=(6.8, 3.0), width_ratios=(1.15, 1))
     dam.add_patch(Rectangle((-6, -1.7), 12, 1.7, fc="white", ec=GREY, hatch="///", lw=0))
     dam.add_patch(Polygon([(-5.7, 0), (-0.5, 3.6), (0.5, 3.6), (5.7, 0)], fc="white", ec=INK))
     dam.add_patch(Polygon([(-1.4, 0), (-0.3, 3.6), (0.3, 3.6), (1.4, 0)], fc=SHADE, ec=INK))
@@ -41,12 +40,11 @@ def draw_gallery() -> Figure:
     for axes in (dam, ring):
         axes.set_aspect("equal")
         axes.set_axis_off()
-    return figure
 
 
-def draw_section() -> Figure:
+def draw_section() -> None:
     """Draw section a–a at failure: its shape, its strains and its forces. `x` is exaggerated."""
-    figure, axes = plt.subplots(figsize=(6.8, 3.3))
+    _, axes = plt.subplots(figsize=(6.8, 3.3))
     axis, block, steel, load = 30, 24, 90, 120
     axes.add_patch(Rectangle((0, 0), 70, 100, fc="white", ec=INK))
     axes.add_patch(Rectangle((0, 0), 70, axis, fc=SHADE, ec=INK, lw=0.6))
@@ -67,7 +65,7 @@ def draw_section() -> Figure:
     axes.plot([235, 235], [0, 100], color=INK, ls="-", lw=1)
     axes.add_patch(Rectangle((235, 0), 18, block, fc=SHADE, ec=INK))
     axes.text(244, -3, r"$0.85\,f_{cd}$", ha="center")
-    _dimension(axes, (220, 0), (220, block), "$0.8x$")
+    _dimension(axes, (215, 0), (215, block), "$0.8x$")
     _arrow(axes, (282, block / 2), (253, block / 2), INK)
     axes.text(285, block / 2, "$C$", va="center")
     _arrow(axes, (235, steel), (282, steel), BLUE)
@@ -82,7 +80,6 @@ def draw_section() -> Figure:
         axes.text(position, -19, title, ha="center", fontsize=11)
     axes.set(xlim=(-32, 300), ylim=(128, -28), aspect="equal")
     axes.set_axis_off()
-    return figure
 
 
 def _opening(radius: float, springing: float, floor: float) -> np.ndarray:
