@@ -1,0 +1,270 @@
+"""Four plots for any problem. Each draws on `ax`, or in a new pyplot figure, and returns it."""
+
+from collections.abc import Collection, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator
+
+from reldoc.display import densities, regions
+from reldoc.display.figures import BLUE, INK, ORANGE, SHADE, STYLE
+from reldoc.display.lettering import label, legend, plain, short, two_decimals
+from reldoc.errors import InputError, NoAnswerError
+from reldoc.methods.design_point import DesignPoint
+from reldoc.methods.result import Result
+from reldoc.methods.search import design_points
+from reldoc.model.names import identifier, quoted, suggestion
+from reldoc.model.problem import Problem
+from reldoc.model.space import Space
+from reldoc.numerics.decimals import significant
+
+__all__ = ["plot_alpha", "plot_convergence", "plot_densities", "plot_limit_state"]
+
+_MOST_BARS = 15
+
+
+@np.errstate(all="ignore")
+def plot_densities(
+    problem: Problem, variables: str | Sequence[str] | None = None, *, ax: Axes | None = None
+) -> Axes:
+    """Plot the densities of resistance and load effect, and their overlap, whose area is not pf.
+
+    The resistance is the limit state's positive terms and the load effect its negative ones. If
+    they share a variable, or there are several modes or a plain function, the density of the limit
+    state itself is shown. With `variables`, theirs are.
+
+    Raises:
+        InputError: if a name is not a variable, or the limit state has no value to show.
+    """
+    _require(problem, Problem, "problem")
+    title, whole = "", False
+    if variables is not None:
+        names = _chosen(variables, problem.variables)
+        curves = [(_named(problem, n), densities.of_variable(problem.variables[n])) for n in names]
+        across = "value"
+    elif sides := densities.sides(space := _space(problem)):
+        curves = [
+            (role + _made_of(side), densities.of_formula(space, side))
+            for role, side in zip(("resistance", "load effect"), sides, strict=True)
+        ]
+        across = "resistance and load effect"
+        first, second = (set(map(str, side.free_symbols)) for side in sides)
+        if any(first & set(pair) and second & set(pair) for pair in problem._normal_correlations):
+            title = "The two are correlated, which their densities do not show"
+    else:
+        whole = True
+        across = "limit state" if len(space.modes) == 1 else "least of the limit states"
+        curves = [(across, densities.of_least(space, [mode.at for mode in space.modes]))]
+    ax = _axes(ax)
+    entries: regions.Entries = []
+    for (words, curve), look in zip(curves, STYLE["axes.prop_cycle"](), strict=False):
+        if curve.x.size == 1:
+            line = ax.axvline(curve.x[0], **look)
+        else:
+            (line,) = ax.plot(curve.x, curve.density, **look)
+        missing = f"; no value in {significant(100 * curve.undefined, 2)} %"
+        entries.append(
+            (line, words + " (sampled)" * curve.sampled + missing * bool(curve.undefined))
+        )
+    spread = [curve for _, curve in curves if curve.x.size > 1]
+    if whole:
+        ax.axvline(0, color=INK, linewidth=0.8, linestyle="-")
+    if len(curves) == len(spread) == 2 or (whole and spread):
+        x = np.union1d(spread[0].x, [0.0] if whole else spread[1].x)
+        x = x[x <= 0] if whole else x
+        height = np.min([curve.at(x) for curve in spread], axis=0)
+        if height.any():
+            area = ax.fill_between(x, height, facecolor=SHADE)
+            entries.append((area, "failure" if whole else "overlap (its area is not pf)"))
+    # A density may be infinite at an end of its range.
+    peaks = [min(c.density.max(), 4 * np.quantile(c.density, 0.95) or np.inf) for c in spread]
+    ax.set_ylim(0, 1.4 * max(peaks, default=1))
+    label(ax, x=across, y="probability density", title=title)
+    legend(ax, entries)
+    return ax
+
+
+@np.errstate(all="ignore")
+def plot_limit_state(
+    problem: Problem,
+    result: Result | None = None,
+    variables: str | Sequence[str] | None = None,
+    *,
+    ax: Axes | None = None,
+) -> Axes:
+    """Plot where the structure fails or the limit state has no value, and every design point.
+
+    The axes are in the variables' own units. The contours are those of the density in standard
+    normal space, each marked with its distance |u| from the origin. Variables that are not shown
+    are held at the nearest design point, or at their medians if there is none. A region thinner
+    than about 1 % of the view may not show.
+
+    Args:
+        result: where the design points come from; they are searched for if it has none.
+        variables: one or two names; by default the two with the largest |α|.
+
+    Raises:
+        InputError: if a name is not in the limit state, or `result` is another problem's.
+    """
+    _require(problem, Problem, "problem")
+    space = _space(problem)
+    points = _points(space, result)
+    if variables is None:
+        alpha = points[0].alpha if points else dict.fromkeys(space.names, 0.0)
+        names = sorted(_by_importance(alpha)[:2], key=space.names.index)
+    elif len(names := _chosen(variables, space.names)) > 2:
+        raise InputError(f"variables: a plot has room for one or two, not {len(names)}")
+    rows = [space.names.index(name) for name in names]
+    ax = _axes(ax)
+    if len(rows) == 2:
+        entries, up = regions.draw_plane(ax, space, rows, points), _named(problem, names[1])
+    else:
+        entries = regions.draw_line(ax, space, rows[0], points)
+        up = "limit state" if len(space.modes) == 1 else "least of the limit states"
+    title = ""
+    if others := [name for name in space.names if name not in names]:
+        held = short(others[0], 16) if len(others) == 1 else f"{len(others)} other variables"
+        title = f"A slice: {held} held at the {'nearest design point' if points else 'median'}"
+    label(ax, x=_named(problem, names[0]), y=up, title=title)
+    if entries:
+        legend(ax, entries, below=True)
+    return ax
+
+
+def plot_alpha(result: Result, *, ax: Axes | None = None) -> Axes:
+    """Plot α at the nearest design point, largest first; of many variables, the most important.
+
+    Raises:
+        InputError: if the result has no design point.
+    """
+    _require(result, Result, "result")
+    if not result.design_points:
+        raise InputError(
+            f'result: this {result.method} result has no design point; solve with method="form"'
+        )
+    point, count = result.design_points[0], len(result.design_points)
+    alpha, problem = point.alpha, point._surface.space.problem
+    names = _by_importance(alpha)[:_MOST_BARS]
+    values = [round(alpha[name], 6) + 0 for name in names]
+    ax = _axes(ax)
+    bars = ax.barh(
+        range(len(names)), values, 0.6, color=[BLUE if v > 0 else ORANGE for v in values]
+    )
+    ax.bar_label(bars, list(map(two_decimals, values)), padding=3)
+    ax.set_yticks(range(len(names)), [_named(problem, name, 28) for name in names], **plain())
+    ax.axvline(0, color=INK, linewidth=0.8, linestyle="-")
+    ax.set(xlim=(-1.35, 1.35), ylim=(len(names) - 0.4, -0.6), xticks=np.linspace(-1, 1, 5))
+    place = "the design point" if count == 1 else f"the nearest of {count} design points"
+    label(
+        ax,
+        x="α (negative: acts as a load; positive: as a resistance)",
+        y="" if len(names) == len(alpha) else f"the largest {len(names)} of {len(alpha)}",
+        title=f"At {place}{', a corner' * point.corner}: β = {two_decimals(point.beta)}",
+    )
+    return ax
+
+
+def plot_convergence(result: Result, *, ax: Axes | None = None) -> Axes:
+    """Plot a sampled pf against the number of samples, with its 95 % band.
+
+    Raises:
+        InputError: if the result was not sampled, or no sample failed.
+    """
+    _require(result, Result, "result")
+    if result.samples is None:
+        raise InputError(
+            f"result: {result.method} draws no samples; use monte-carlo, importance or subset"
+        )
+    if result.upper_bound or not result.interval:
+        raise InputError(
+            "result: no sample failed, so there is no estimate to follow; draw more samples, or "
+            "use importance or subset"
+        )
+    if result.pf < 1e-280:
+        raise InputError(f"result: pf = {result.pf} is too small for an axis; read its table")
+    earlier = [row for row in result.history if row[0] < result.samples]
+    samples, pf, error = np.array([*earlier, (result.samples, float(result.pf), 0)]).T
+    # On a log scale, as the result's own interval is, so that the band stays above 0.
+    spread = np.exp(1.96 * np.minimum(error, 1))
+    low, high = pf / spread, np.minimum(pf * spread, 1)
+    low[-1], high[-1] = map(float, result.interval)
+    ax = _axes(ax)
+    band = ax.fill_between(samples, low, high, facecolor=SHADE)
+    (line,) = ax.plot(samples, pf, ".-", color=BLUE)
+    (end,) = ax.plot([samples[-1]] * 2, [low[-1], high[-1]], "_-", color=INK)
+    ax.set_xscale("log")
+    ax.set_xlim(min(samples[0] / 1.3, samples[-1] / 10), 1.3 * samples[-1])
+    ax.xaxis.set_major_locator(LogLocator(subs=(1, 3) if samples[-1] < 200 * samples[0] else (1,)))
+    ax.xaxis.set_major_formatter(lambda count, _: f"{count:,.10g}")
+    ax.tick_params(axis="x", which="minor", labelbottom=False)
+    ax.ticklabel_format(axis="y", scilimits=(-3, 3), useOffset=False)
+    label(ax, x="samples", y="estimate of pf")
+    final = "at the end: {} to {}".format(*result.interval)
+    legend(ax, [(line, result.method), (band, "95 % band"), (end, final)])
+    return ax
+
+
+def _axes(ax: Axes | None) -> Axes:
+    if ax is None:
+        import matplotlib.pyplot as plt
+
+        return plt.subplots(layout="constrained")[1]
+    if not isinstance(ax, Axes):
+        raise InputError(f"ax: {quoted(ax)} is not a Matplotlib Axes; use figure.add_subplot()")
+    return ax
+
+
+def _require(value: Any, kind: type, place: str) -> None:
+    if not isinstance(value, kind):
+        source = "reldoc.solve" if kind is Result else "reldoc.Problem or reldoc.load"
+        raise InputError(
+            f"{place}: give a {kind.__name__}, from {source}, not a {type(value).__name__}"
+        )
+
+
+def _space(problem: Problem) -> Space:
+    try:
+        return Space(problem)
+    except NoAnswerError as error:
+        raise InputError(f"problem: it cannot be plotted, since {error}") from None
+
+
+def _points(space: Space, result: Result | None) -> Sequence[DesignPoint]:
+    if result is not None:
+        _require(result, Result, "result")
+    if result is None or not result.design_points:
+        return design_points(space)
+    ours, theirs = space.problem, result.design_points[0]._surface.space.problem
+    parts = ("variables", "constants", "limit_states", "correlation", "undefined")
+    if any(getattr(ours, part) != getattr(theirs, part) for part in parts) or (
+        list(ours.variables) != list(theirs.variables)
+    ):
+        raise InputError("result: it belongs to another problem; solve this one, or leave it out")
+    return result.design_points
+
+
+def _chosen(variables: Any, known: Collection[str]) -> list[str]:
+    several = isinstance(variables, Iterable) and not isinstance(variables, str)
+    names = [identifier(name, "variables") for name in (variables if several else [variables])]
+    if not names or len(set(names)) < len(names):
+        raise InputError("variables: name at least one, and each only once")
+    for name in names:
+        if name not in known:
+            mend = suggestion(name, known, f"choose from {short(', '.join(known), 60)}")
+            raise InputError(f"variables: {quoted(name)} is not in the limit state; {mend}")
+    return names
+
+
+def _by_importance(alpha: dict[str, float]) -> list[str]:
+    return sorted(alpha, key=lambda name: -round(abs(alpha[name]), 5))
+
+
+def _named(problem: Problem, name: str, most: int = 40) -> str:
+    description = problem.variables[name].description
+    return short(f"{name}: {description}" if description else name, most)
+
+
+def _made_of(side: Any) -> str:
+    names = sorted(map(str, side.free_symbols))
+    return f", from {short(', '.join(names), 24)}" if names else ", fixed"
