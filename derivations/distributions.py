@@ -32,7 +32,7 @@ level = sp.exp(ell)
 """A probability, given by its logarithm so that it can be smaller than any double."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Standard:
     """A standard variable t.
 

@@ -45,7 +45,7 @@ def _checked_by_sampling(problem: Problem, exact: Result, seed: int) -> Result:
     check = checks.quick_estimate(space, points, seed, 10_000)
     if not exact.pf and check is None:
         return _said(exact, "Checked by sampling: no point failed.")
-    if check is None or check.error > 0.1 or checks.disagree(exact, check):
+    if check is None or checks.uncertainty(check) > 0.1 or checks.disagree(exact, check):
         check = checks.thorough_estimate(space, points, seed, 0.02)
     if check is None:
         return _said(exact, "Not checked by sampling, which cannot reach this failure region.")
@@ -87,6 +87,12 @@ def _sampled(space: Space, options: Options) -> Result:
             break
         name = "subset simulation" if check.method == "subset" else "importance sampling"
         if not checks.disagree(result, check):
+            if not (common or options.samples) and checks.uncertainty(result) > max(
+                checks.uncertainty(check) / 2, 2 * options.target
+            ):
+                # The check turned out the better method, so they change places.
+                result, check = routes.subset(space, options), result
+                name = "importance sampling"
             return replace(
                 _said(result, f"Checked by {name}: {checks.described(check)}."),
                 check=checks.bare(check),

@@ -44,10 +44,16 @@ def thorough_estimate(
     return None if found.upper_bound else found
 
 
+def uncertainty(result: Result) -> float:
+    """Return the relative error, which is 1 for a result that has none."""
+    return 1.0 if result.error is None else result.error
+
+
 def described(check: Result) -> str:
     """Return a sampled value with its standard error, to the digits that it supports."""
-    digits = min(check.pf.digits, 3 if check.error < 0.03 else 2)
-    percent = significant(100 * check.error, 1 + (check.error >= 0.095))
+    error = uncertainty(check)
+    digits = min(check.pf.digits, 3 if error < 0.03 else 2)
+    percent = significant(100 * error, 1 + (error >= 0.095))
     return f"{significant(check.pf, digits)} ± {percent} %"
 
 
@@ -68,13 +74,17 @@ def with_factor_check(
         return max(check.pf / result.pf, result.pf / check.pf)
 
     check = quick_estimate(space, points, seed, 1000)
-    if check is None or check.error > 0.2 or factor(check) * (1 + 3 * check.error) > 2:
+    if (
+        check is None
+        or uncertainty(check) > 0.2
+        or factor(check) * (1 + 3 * uncertainty(check)) > 2
+    ):
         check = thorough_estimate(space, points, seed, 0.02) or check
     if check is None:
         warning = "sampling found no failure at all, so this approximation may be far too high"
         return replace(result, warnings=[*result.warnings, warning])
     warnings = list(result.warnings)
-    if factor(check) * (1 + min(2 * check.error, 0.1)) > 2:
+    if factor(check) * (1 + min(2 * uncertainty(check), 0.1)) > 2:
         warnings.append(
             f"{result.method} is off by a factor of about {significant(factor(check), 2)}: "
             f"sampling gives pf = {described(check)}; use auto"
@@ -98,15 +108,12 @@ def with_undefined(space: Space, result: Result, seed: int) -> Result:
             sampled = thorough_estimate(Space(edges), None, seed, 0.02)
             found = sampled.pf if sampled else found
     if not all(mode.symbolic for mode in space.modes):
-        if result.undefined is None and space.met_undefined:
-            marked = problem.with_undefined("failure")
-            whole = (
-                thorough_estimate(Space(marked), None, seed, 0.02)
-                if not space.undefined_fails
-                else None
-            )
-            result = replace(result, undefined=whole.undefined if whole else None)
-        if result.undefined is None and not found:
-            return result
-        found = max(found, result.undefined or 0)
+        # A plain function does not say where it is undefined, so aim at it as at a failure.
+        if (space.met_undefined or result.undefined) and (
+            aimed := thorough_estimate(Space(problem.with_undefined("failure")), None, seed, 0.02)
+        ):
+            found = max(found, aimed.undefined or result.undefined or 0)
+        if not found:
+            missed = "the function had no real value at some of the points that were tried"
+            return replace(result, warnings=[*result.warnings, *[missed] * space.met_undefined])
     return noting_undefined(result, Rounded(found, 2), space.undefined_fails)

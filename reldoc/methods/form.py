@@ -106,8 +106,8 @@ def _corrections(beta: float, kappas: Array) -> dict[str, float]:
 def _nearest(points: Sequence[DesignPoint]) -> DesignPoint:
     if not points:
         raise NoAnswerError(
-            "no search for a design point converged; the limit state may never be 0, or jump. "
-            "Use auto or a sampling method"
+            "no search for a design point converged; the limit state may never be 0, or jump or "
+            "have no value near the design point. Use auto or a sampling method"
         )
     return points[0]
 

@@ -34,7 +34,7 @@ _MAX_BETA = 10**9
 
 
 @dataclass(frozen=True)
-class DesignPoint:
+class PairPoint:
     """The likeliest way to fail. There the resistance and the load both equal `value`."""
 
     beta: float
@@ -61,7 +61,7 @@ class PartialFactors:
 
 def design_point(
     *, resistance_mean: Real, resistance_sd: Real, load_mean: Real, load_sd: Real
-) -> DesignPoint:
+) -> PairPoint:
     """Return β, the failure probability, α and the design point. One of the sds may be 0.
 
     Raises:
@@ -81,7 +81,7 @@ def design_point(
                 "check that the means and the sds are in the same unit"
             )
         value = NORMAL_PAIR["design_load"].subs(beta_a, NORMAL_PAIR["beta"])
-        return DesignPoint(
+        return PairPoint(
             _double(index, "beta"),
             Rounded(evaluate(FIRST_ORDER["pf"], {beta: index}), _PF_DIGITS),
             float(evaluate(NORMAL_PAIR["alpha_R"], pair)),

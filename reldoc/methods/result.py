@@ -44,7 +44,7 @@ class Result:
     method: str
     pf: Rounded
     beta: float
-    error: Any
+    error: float | None
     warnings: list[str] = field(default_factory=list)
     undefined: Rounded | None = None
     steps: tuple[str, ...] = ()
@@ -64,8 +64,7 @@ class Result:
             "method": self.method,
             "pf": str(self.pf),
             "beta": self.beta if math.isfinite(self.beta) else None,
-            # Rounded up to the smallest double, since 0 would claim a perfect answer.
-            "error": max(float(self.error), 5e-324) if self.error else self.error,
+            "error": self.error,
             "warnings": list(self.warnings),
             "undefined": None if self.undefined is None else str(self.undefined),
             "steps": list(self.steps),

@@ -14,6 +14,8 @@ from reldoc.numerics import mp_functions
 from reldoc.numerics.gate import Formulas, compile_raw, compile_staged, slope
 from reldoc.numerics.np_functions import Array, log1mexp
 
+_ONE_SIDED = (d.LARGEST, d.SMALLEST, d.FLAT)
+
 
 class PreciseVariate:
     """In mpmath, at the precision that held when it was made.
@@ -180,6 +182,11 @@ class FastVariate:
         """Return the t that has the same probability below it as the standard normal `u`."""
         if self.family.standard is d.NORMAL and not self.truncated:
             return u
+        standard = self.family.standard
+        if standard in _ONE_SIDED and not self.truncated and np.abs(u).max(initial=0) < 37:
+            # These quantiles are accurate on both sides, as long as log Φ does not underflow.
+            upper = standard is d.SMALLEST
+            return self.quantile(_log_normal_tail(-u if upper else u), upper)
         log_p = _log_normal_tail(-np.abs(u))
         t = np.empty_like(log_p)
         for upper, chosen in ((True, u > 0), (False, ~(u > 0))):

@@ -67,7 +67,9 @@ def region_of(reduced: Reduced, states: State, deadline: Deadline, choice: int =
             f"{len(reduced.variables)} variables are left after reduction, and it serves three; "
             "use auto"
         )
-    plan = make_plan(reduced.limit_state, tuple(map(_variable, reduced.variables.items())), choice)
+    plan = make_plan(
+        reduced.limit_state, tuple(map(_variable, reduced.variables.items())), choice, deadline
+    )
     values = tuple(reduced.constants[constant] for constant in plan.constants)
     factor = None
     if reduced.normal_correlations:
@@ -166,7 +168,7 @@ def _result(
         method="exact",
         pf=Rounded(pf.value, digits),
         beta=beta,
-        error=Rounded(error / pf.value, 2) if error else 0.0,
+        error=max(float(significant(error / pf.value, 2)), math.ulp(0)) if error else 0.0,
         warnings=warnings,
         steps=(*steps, step),
     )

@@ -15,6 +15,7 @@ import sympy as sp
 from derivations.branching import Undefined
 from reldoc.errors import NoAnswerError
 from reldoc.model.algebra import restrictions
+from reldoc.numerics.deadline import Deadline
 from reldoc.numerics.zero_sets import closed_roots, edges, zeros
 
 _MOST_CUTS = 1500
@@ -79,7 +80,9 @@ class Variable:
 
 
 @lru_cache(maxsize=256)
-def make_plan(limit_state: sp.Expr, variables: tuple[Variable, ...], choice: int = 0) -> Plan:
+def make_plan(
+    limit_state: sp.Expr, variables: tuple[Variable, ...], choice: int, deadline: Deadline
+) -> Plan:
     """Return the plan with the most convenient innermost variable, or the next best by `choice`."""
     symbols = {variable.symbol for variable in variables}
     sharp = list(dict.fromkeys(zeros([limit_state], symbols) + edges(limit_state, symbols)))
@@ -94,13 +97,15 @@ def make_plan(limit_state: sp.Expr, variables: tuple[Variable, ...], choice: int
         cutting = [h for h in dict.fromkeys(sharp + (soft if stages else [])) if h.has(y)]
         if len(cutting) > _MOST_CUTS:
             raise NoAnswerError("the limit state has too many branches that cross")
-        solved = {h: closed_roots(h, y) for h in cutting}
+        solved = {h: closed_roots(h, y) for h in deadline.over(cutting)}
         roots = dict.fromkeys(root for found in solved.values() for root in found or ())
         implicit = tuple(h for h, found in solved.items() if found is None)
         ready = [s for s in systems if len(s) <= 1 + len(stages) and sp.Tuple(*s).has(y)]
         stages.insert(0, Stage(y, tuple(roots), implicit, tuple(dict.fromkeys(ready))))
         if outer:
-            sharp, soft, systems = _project(sharp, soft, variable, outer, systems, len(stages) == 1)
+            sharp, soft, systems = _project(
+                sharp, soft, variable, outer, systems, len(stages) == 1, deadline
+            )
     constants = tuple(sorted(limit_state.free_symbols - symbols, key=str))
     return Plan(limit_state, constants, tuple(stages))
 
@@ -126,6 +131,7 @@ def _project(
     outer: list[sp.Symbol],
     systems: list[tuple[sp.Expr, ...]],
     innermost: bool,
+    deadline: Deadline,
 ) -> tuple[list[sp.Expr], list[sp.Expr], list[tuple[sp.Expr, ...]]]:
     """Eliminate one variable.
 
@@ -141,7 +147,7 @@ def _project(
     solved = {h: closed_roots(h, y, stable=False) for h in moving}
     moving.sort(key=lambda h: solved[h] is None)
     systems = [] if innermost else [s for s in systems if len(s) == 3]
-    for index, h in enumerate(moving):
+    for index, h in enumerate(deadline.over(moving)):
         guides.append(h.xreplace({y: centre}))
         for end, bounded in zip((low, high), variable.bounded, strict=True):
             (kinks if bounded else guides).append(h.xreplace({y: end}))
@@ -162,5 +168,5 @@ def _project(
                     for x in outer
                 ]
     real = ([h for h in group if not h.has(sp.I)] for group in (kinks, guides))
-    next_sharp, next_soft = (zeros(group, remaining) for group in real)
+    next_sharp, next_soft = (zeros(deadline.over(group), remaining) for group in real)
     return next_sharp, next_soft, systems

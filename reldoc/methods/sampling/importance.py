@@ -15,6 +15,8 @@ from reldoc.numerics.np_functions import Array
 
 _MOST_CENTRES = 48
 _ROUNDS = 4
+_CHAINED = 0.1
+"""What a point of a Markov chain is worth, in independent ones."""
 
 
 @dataclass
@@ -81,30 +83,40 @@ def adapted(
         return at_design_points(space, points)
     added = np.full(len(centres) - len(known), shares.sum() / 3 if known else 1.0)
     safety = mix.at_centres(centres, np.r_[shares, added])
-    fit = safety
-    if failures.size:
-        if space.size > 2:
-            fit = mix.blend(
-                (0.8, safety), (0.2, mix.at_centres([failures.mean(axis=1)], np.ones(1)))
-            )
-        for _ in range(2):
-            fit = mix.fitted(fit, failures, np.ones(failures.shape[1]))
+    # One broad density serves a region that surrounds the origin, where local ones leave holes.
+    fit, whole = safety, mix.at_centres([np.mean(centres, axis=0)], np.ones(1))
+    for _ in range(2 if failures.size else 0):
+        fit, whole = (
+            mix.fitted(m, failures, np.ones(failures.shape[1]), _CHAINED) for m in (fit, whole)
+        )
+    broad = 0.3
     # The early rounds lean on the unit normals, lest a region that the pilot missed be forgotten.
-    for safe_share in np.linspace(0.5, 0.2, _ROUNDS):
-        mixture = _defended(fit, safety, safe_share)
+    for safe_share in np.linspace(0.4, 0.15, _ROUNDS):
+        mixture = _defended(fit, whole, safety, broad, safe_share)
         u = mix.draw(mixture, rng, samples)
         u = u[:, space.judged(u)[0] <= 0]
         if u.shape[1] > 10:
             logs = mix.log_weights(mixture, u)
             weights = np.exp(logs - logs.max())
             log_pf = float(logs.max() + np.log(weights.sum() / samples))
+            # These points have not been fitted yet, so they judge the second moments fairly.
+            moments = {
+                share: weights
+                @ np.exp(mix.log_weights(_defended(fit, whole, safety, share, 0.1), u) - log_pf)
+                for share in (0.1, 0.5, 0.95)
+            }
+            broad = min(moments, key=moments.__getitem__)
             # Capping the largest weights keeps a handful of points from steering the fit.
             weights = np.minimum(weights, weights.mean() * np.sqrt(len(weights)))
             fit = mix.fitted(mix.blend((0.98, fit), (0.02, safety)), u, weights)
-            fit = sorted(fit, key=lambda c: -c.share)[: len(centres) + 4]
-    return Importance(space, _defended(fit, safety, 0.15), log_pf)
+            fit = sorted(fit, key=lambda c: -c.share)[: len(centres) + 2]
+            whole = mix.fitted(whole, u, weights)
+    return Importance(space, _defended(fit, whole, safety, broad, 0.1), log_pf)
 
 
-def _defended(fit: mix.Mixture, safety: mix.Mixture, share: float) -> list[mix.Component]:
-    narrow, wide = mix.widened(fit, 0), mix.widened(fit, 0.75)
-    return mix.blend((0.7 * (1 - share), narrow), (0.3 * (1 - share), wide), (share, safety))
+def _defended(
+    fit: mix.Mixture, whole: mix.Mixture, safety: mix.Mixture, broad: float, safe: float
+) -> list[mix.Component]:
+    both = mix.blend((1 - broad, fit), (broad, whole))
+    narrow, wide = mix.widened(both, 0), mix.widened(both, 0.75)
+    return mix.blend((0.7 * (1 - safe), narrow), (0.3 * (1 - safe), wide), (safe, safety))

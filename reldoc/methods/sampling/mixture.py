@@ -25,13 +25,19 @@ class Component:
     sds: Array
     axes: Array | None = None
 
-    def log_ratio(self, u: Array, squared: Array) -> Array:
-        """Return the log of this density over the standard normal; `squared` is |u|²."""
-        offset = u - self.centre[:, None]
-        scaled = (offset if self.axes is None else self.axes.T @ offset) / self.sds[:, None]
+    def log_ratio(self, u: Array, squares: Array, length: Array) -> Array:
+        """Return the log of this density over the standard normal, given u² and its sum."""
+        if self.axes is None:
+            precision = self.sds**-2
+            pulled = precision * self.centre
+            distance = precision @ squares - 2 * (pulled @ u) + pulled @ self.centre
+        else:
+            whitening = self.axes.T / self.sds[:, None]
+            scaled = whitening @ u - (whitening @ self.centre)[:, None]
+            distance = np.einsum("ij,ij->j", scaled, scaled)
         symbols = (formulas.r_0, formulas.r_1, formulas.log_det)
         ratio = compile_raw(symbols, formulas.SAMPLING["log ratio"], "numpy")
-        return ratio(squared, np.einsum("ij,ij->j", scaled, scaled), np.log(self.sds).sum())
+        return ratio(length, distance, np.log(self.sds).sum())
 
     def place(self, z: Array) -> Array:
         scaled = z * self.sds[:, None]
@@ -68,8 +74,9 @@ def log_weights(mixture: Mixture, u: Array) -> Array:
 
 
 def _log_terms(mixture: Mixture, u: Array) -> Array:
-    squared = np.einsum("ij,ij->j", u, u)
-    return np.array([np.log(c.share) + c.log_ratio(u, squared) for c in mixture])
+    squares = u * u
+    length = squares.sum(axis=0)
+    return np.array([np.log(c.share) + c.log_ratio(u, squares, length) for c in mixture])
 
 
 def covering(centres: list[Array], failures: Array) -> list[Array]:
@@ -79,7 +86,7 @@ def covering(centres: list[Array], failures: Array) -> list[Array]:
     def covered(centre: Array, u: Array) -> Any:
         return centre @ u >= 0.7 * (centre @ centre) - 0.5
 
-    for _ in range(_MOST_ADDED):
+    for _ in range(_MOST_ADDED if len(failures) <= _FULL_COVARIANCE else 2 - bool(centres)):
         left = failures
         for centre in centres:
             left = left[:, ~covered(centre, left)]
@@ -98,32 +105,49 @@ def covering(centres: list[Array], failures: Array) -> list[Array]:
     return centres
 
 
-def fitted(mixture: Mixture, u: Array, weights: Array) -> list[Component]:
-    """Return the mixture after a step of expectation–maximisation on weighted points."""
+def fitted(mixture: Mixture, u: Array, weights: Array, worth: float = 1.0) -> list[Component]:
+    """Return the mixture after a step of expectation–maximisation on weighted points.
+
+    `worth` is how many independent points each one counts for.
+    """
     terms = _log_terms(mixture, u)
     belonging = np.exp(terms - terms.max(axis=0))
     belonging *= weights / weights.sum() / belonging.sum(axis=0)
-    size, improved = len(u), []
+    improved = []
     for component, own in zip(mixture, belonging, strict=True):
         if (share := own.sum()) < 1e-4:
             continue
         own = own / share
-        # A fit to few points is mostly noise, so it is drawn towards what was there before.
-        points = 1 / (own @ own)
-        trust = points / (points + (4 if size <= _FULL_COVARIANCE else 1) * size)
-        centre = trust * (u @ own) + (1 - trust) * component.centre
-        offset = u - centre[:, None]
-        if size > _FULL_COVARIANCE:
-            variances, axes = trust * (offset**2 @ own) + (1 - trust) * component.sds**2, None
-        else:
-            before = (
-                np.diag(component.sds) if component.axes is None else component.axes * component.sds
-            )
-            variances, axes = np.linalg.eigh(
-                trust * (offset * own) @ offset.T + (1 - trust) * before @ before.T
-            )
-        improved.append(Component(share, centre, np.sqrt(np.maximum(variances, 1e-12)), axes))
+        fit = _diagonal_fit if len(u) > _FULL_COVARIANCE else _full_fit
+        improved.append(replace(fit(component, u, own, worth / (own @ own)), share=share))
     return improved
+
+
+def _full_fit(before: Component, u: Array, weights: Array, points: float) -> Component:
+    """A fit to few points is mostly noise, so it is drawn towards what was there before."""
+    trust = points / (points + 2 * len(u))
+    centre = trust * (u @ weights) + (1 - trust) * before.centre
+    offset = u - centre[:, None]
+    root = np.diag(before.sds) if before.axes is None else before.axes * before.sds
+    covariance = trust * (offset * weights) @ offset.T + (1 - trust) * root @ root.T
+    variances, axes = np.linalg.eigh(covariance)
+    return Component(1, centre, np.sqrt(np.maximum(variances, 1e-12)), axes)
+
+
+def _diagonal_fit(before: Component, u: Array, weights: Array, points: float) -> Component:
+    """Among many variables the noise adds up, so each change is shrunk as James and Stein do."""
+
+    def shrunk(change: Array, noise: float) -> Array:
+        common = change.mean()
+        parts = ((np.full_like(change, common), 1), (change - common, len(change)))
+        return np.sum([p * max(0, 1 - n * noise / (p @ p + 1e-300)) for p, n in parts], axis=0)
+
+    if points < 10:
+        return before
+    mean = u @ weights
+    sds = np.sqrt((u - mean[:, None]) ** 2 @ weights + 1e-12)
+    centre = before.centre + shrunk(mean - before.centre, (sds**2).mean() / points)
+    return Component(1, centre, before.sds * np.exp(shrunk(np.log(sds / before.sds), 0.5 / points)))
 
 
 def widened(mixture: Mixture, least: float) -> list[Component]:
