@@ -13,6 +13,7 @@ dependencies:
   - python-flint>=0.8
   - scipy>=1.15
   - sympy>=1.14,<1.15
+  - tomli>=2.4
   - ipywidgets>=8.1
   - jupyterlab>=4.2
   - furo>=2024.8

@@ -30,4 +30,6 @@ def resolve(definitions: Mapping[sp.Symbol, sp.Expr]) -> dict[sp.Symbol, sp.Expr
             values[name] = number(definitions[name], values)
         except InputError as error:
             raise InputError(f"constants.{name}: {error}") from None
+        except RecursionError:
+            raise InputError(f"constants.{name}: it nests too deeply; give a decimal") from None
     return {name: values[name] for name in definitions}

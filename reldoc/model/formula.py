@@ -1,18 +1,20 @@
 """The formula language. A formula is data: it is parsed here and never run as code."""
 
 import re
-import unicodedata
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from decimal import Decimal, InvalidOperation
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from derivations.branching import Greatest, Least, Magnitude, Where, plain_branches
 from reldoc.errors import InputError
 from reldoc.model import limits
-from reldoc.model.algebra import build, restricted, restrictions, substitute
+from reldoc.model.algebra import build, combine, deeper_than, substitute, too_large
+from reldoc.model.guards import guarded
 from reldoc.model.names import identifier, quoted, suggestion, symbol
+from reldoc.model.tokens import LANGUAGE, Token, plain, tokens
 from reldoc.numerics.reals import exact, without_floats
 
 _ONE_ARGUMENT = {
@@ -27,27 +29,7 @@ _ONE_ARGUMENT = {
 _MANY_ARGUMENTS = {"min": Least, "max": Greatest}
 _FUNCTIONS = ("sqrt", *_ONE_ARGUMENT, *_MANY_ARGUMENTS, "where")
 
-_PASTED = str.maketrans(
-    dict.fromkeys("−–—‐‑", "-")
-    | dict.fromkeys("×·⋅∙∗・✕", "*")
-    | dict.fromkeys("\u200b\ufeff", " ")
-    | {"÷": "/", "∕": "/", "、": ",", "≤": "<=", "≦": "<=", "≥": ">=", "≧": ">="}
-)
-_SUPERSCRIPT = re.compile("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
-_TOKEN = re.compile(
-    r"(?P<number>(?:[0-9]+(?:_[0-9]+)*\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
-    r"|(?P<name>[^\W\d][\w\u0300-\u036f]*)"
-    r"|(?P<sign>\*\*|<=|>=|[-+*/^(),<>])"
-    r"|(?P<other>\S)"
-)
-_LANGUAGE = "a formula has only numbers, names, + - * / ^ and functions, and is never run as code"
-
-
-@dataclass(frozen=True)
-class _Token:
-    kind: str
-    text: str
-    start: int
+_TOO_DEEP = f"the formula nests deeper than {limits.FORMULA_DEPTH}; use constants or flatten it"
 
 
 def parse(text: str, names: Collection[str] | None = None) -> sp.Expr:
@@ -60,8 +42,13 @@ def parse(text: str, names: Collection[str] | None = None) -> sp.Expr:
     9*E**2/25 - lambda
     """
     if len(text) > limits.FORMULA_CHARACTERS:
-        raise InputError(f"the formula is longer than {limits.FORMULA_CHARACTERS} characters")
-    return _Parser(_plain(text), names).formula()
+        raise InputError(
+            f"the formula is longer than {limits.FORMULA_CHARACTERS:,} characters; shorten it"
+        )
+    try:
+        return _Parser(text, names).formula()
+    except RecursionError:
+        raise InputError("the formula nests too deeply; use constants or flatten it") from None
 
 
 def expression(given: Any, names: Collection[str] | None = None) -> sp.Expr:
@@ -69,8 +56,14 @@ def expression(given: Any, names: Collection[str] | None = None) -> sp.Expr:
     if isinstance(given, str):
         return parse(given, names)
     if not isinstance(given, sp.Expr):
-        value = exact(given, "the value")
-        return build(sp.Add, value) if value.is_finite else value
+        return _number(given)
+    # One level of brackets holds up to four of SymPy's: a function, a sum, a product and a power.
+    if deeper_than(given, 4 * limits.FORMULA_DEPTH):
+        raise InputError(_TOO_DEEP)
+    if given.has(sp.nan, sp.zoo):
+        raise InputError("it has no real value; look for a division by zero")
+    for unknown in sorted(map(str, given.atoms(AppliedUndef))):
+        raise InputError(f"{quoted(unknown)} has no definition; write its formula in its place")
     renamed = {}
     for old in given.free_symbols:
         name = identifier(old.name, "the formula")
@@ -84,18 +77,25 @@ def expression(given: Any, names: Collection[str] | None = None) -> sp.Expr:
 
 def doubts(text: str) -> Iterator[str]:
     """Yield a warning for each comma in a valid formula that could be a decimal comma."""
-    for found in re.finditer(r"(?<![\w.])[0-9]+,[0-9]+(?![\w.])", _plain(text)):
+    for found in re.finditer(r"(?<![\w.])[0-9]+,[0-9]+(?:[eE][-+]?[0-9]+)?(?![\w.])", plain(text)):
         yield (
             f'"{found[0]}" was read as two arguments; write {found[0].replace(",", ".")} if it is '
             "one number, or put a space after the comma"
         )
 
 
-def _plain(text: str) -> str:
-    # Unicode normalisation alone would turn x² into the name x2, and 10³ into 103.
-    text = _SUPERSCRIPT.sub(lambda found: f"^({found[0]})", text)
-    text = unicodedata.normalize("NFKC", text).translate(_PASTED)
-    return re.sub(r"√\s*\(", "sqrt(", text)
+def _number(given: Any) -> sp.Expr:
+    written = isinstance(given, Decimal) and given.is_finite()
+    if written and max(len(given.as_tuple().digits), abs(given.adjusted())) > limits.NUMBER_DIGITS:
+        raise too_large()
+    try:
+        value = exact(given)
+    except ValueError:
+        shown = {"list": "a list", "dict": "a table"}.get(type(given).__name__) or quoted(given)
+        raise InputError(
+            f"{shown} is not a real number; write one such as 1.5, or a formula in quotes"
+        ) from None
+    return build(sp.Add, value) if value.is_finite else value
 
 
 def _unknown(name: str, names: Collection[str]) -> str:
@@ -109,16 +109,14 @@ class _Parser:
     """Recursive descent. Powers bind tightest and to the right, so -2^2 is -4."""
 
     def __init__(self, text: str, names: Collection[str] | None) -> None:
-        self.text = text
         self.names = names
-        self.tokens = [_Token(str(m.lastgroup), m[0], m.start()) for m in _TOKEN.finditer(text)]
-        self.tokens.append(_Token("end", "", len(text)))
+        self.tokens = tokens(text)
         self.position = 0
         self.depth = 0
-        self.required: list[sp.Expr] = []
+        self.steps: list[sp.Expr] = []
 
     @property
-    def next(self) -> _Token:
+    def next(self) -> Token:
         return self.tokens[self.position]
 
     def take(self, *signs: str) -> str:
@@ -140,78 +138,76 @@ class _Parser:
             cause += "decimal point and no separators"
         elif token.kind == "end":
             cause = f"the formula ends where {wanted} should follow; complete it"
-        elif token.text in ("<", ">", "<=", ">=", "="):
+        elif token.text in ("<", ">", "<=", ">="):
             cause = f'"{token.text}" does not belong here; write only the margin, such as R - S '
             cause += "(it fails where that is <= 0), or use where(a <= b, x, y)"
-        elif token.kind == "other":
-            cause = f"{quoted(token.text)} is not allowed; {_LANGUAGE}"
+        elif token.kind == "power":
+            cause = "this superscript is out of place; write the power with ^ and brackets"
         elif token.kind != "sign" or token.text == "(":
             cause = f"an operator is missing before {quoted(token.text)}; write * for a product"
         else:
             cause = f'"{token.text}" stands where {wanted} should; check brackets and operators'
-        return self.error(token, cause)
-
-    def error(self, token: _Token, cause: str) -> InputError:
-        return InputError(f"character {token.start + 1}: {cause}")
+        return token.error(cause)
 
     def formula(self) -> sp.Expr:
         if self.next.kind == "end":
             raise InputError("the formula is empty; write a number or a formula")
-        for token in self.tokens:
-            if token.kind == "other":
-                self.position = self.tokens.index(token)
-                raise self.surprise("")
         result = self.branch()
         if self.next.kind != "end":
             raise self.surprise("an operator")
         return result
 
     def branch(self) -> sp.Expr:
-        outer, self.required = self.required, []
+        outer, self.steps = self.steps, []
         result = self.sum()
-        result, self.required = restricted(result, self.required), outer
+        result, self.steps = guarded(result, self.steps), outer
         return result
 
     def sum(self) -> sp.Expr:
         terms = [self.product()]
         while sign := self.take("+", "-"):
             terms.append(self.product() if sign == "+" else -self.product())
-        return self.combine(sp.Add, terms)
+        return combine(sp.Add, terms)
 
     def product(self) -> sp.Expr:
         factors = [self.signed()]
         while sign := self.take("*", "/"):
             factor = self.signed()
-            factors.append(factor if sign == "*" else build(sp.Pow, factor, sp.S.NegativeOne))
-        return self.combine(sp.Mul, factors)
-
-    def combine(self, operation: Any, parts: list[sp.Expr]) -> sp.Expr:
-        # In groups, so that a long run of large numbers meets the limit before it is multiplied.
-        while len(parts) > 1:
-            parts = [build(operation, *parts[i : i + 64]) for i in range(0, len(parts), 64)]
-        return parts[0]
+            factors.append(factor if sign == "*" else self.apply(sp.Pow, factor, sp.S.NegativeOne))
+        return combine(sp.Mul, factors)
 
     def signed(self) -> sp.Expr:
         self.depth += 1
         if self.depth > limits.FORMULA_DEPTH:
-            cause = (
-                f"the formula nests deeper than {limits.FORMULA_DEPTH}; use constants or flatten it"
-            )
-            raise self.error(self.next, cause)
+            raise self.next.error(_TOO_DEEP)
         if sign := self.take("+", "-"):
             result = self.signed() if sign == "+" else -self.signed()
         else:
             result = self.atom()
-            if self.take("^", "**"):
+            if self.next.kind == "power":
+                result = self.apply(sp.Pow, result, self.literal())
+                if self.next.text in ("^", "**"):
+                    raise self.next.error("a power of a superscript is ambiguous; add brackets")
+            elif self.take("^", "**"):
                 result = self.apply(sp.Pow, result, self.signed())
         self.depth -= 1
         return result
 
     def apply(self, function: Any, *args: sp.Expr) -> sp.Expr:
         result = plain_branches(build(function, *args))
-        if function is sp.log or (function is sp.Pow and args[1].is_integer is False):
-            self.required += restrictions(result)
+        self.steps.append(result)
+        if function is sp.Pow and not args[0].is_number:
+            # As written, too: 1/(1/c) has already become c.
+            self.steps.append(sp.Pow(*args, evaluate=False))
         return result
+
+    def literal(self) -> sp.Expr:
+        token = self.next
+        self.position += 1
+        try:
+            return _number(Decimal(token.text))
+        except (InputError, InvalidOperation):
+            raise token.error(str(too_large())) from None
 
     def atom(self) -> sp.Expr:
         token = self.next
@@ -219,39 +215,40 @@ class _Parser:
             inner = self.sum()
             self.expect(")")
             return inner
-        if token.kind not in ("number", "name"):
+        if token.kind == "number":
+            return self.literal()
+        if token.kind != "name":
             raise self.surprise("a number or a name")
         self.position += 1
-        if token.kind == "number":
-            if len(token.text) > limits.NUMBER_DIGITS:
-                raise self.error(token, f"a number has over {limits.NUMBER_DIGITS} digits")
-            return build(sp.Add, exact(token.text, f"character {token.start + 1}"))
         if self.take("("):
             return self.call(token)
-        if token.text.lower() in ("pi", "π") and token.text not in (self.names or ()):
+        # Unless the names are known, PI may be a constant, such as a plasticity index.
+        spelling = token.text if self.names is None else token.text.lower()
+        if spelling in ("pi", "π") and token.text not in (self.names or ()):
             return sp.pi
         if self.names is not None and token.text not in self.names:
-            raise self.error(token, _unknown(token.text, self.names))
+            raise token.error(_unknown(token.text, self.names))
         return symbol(token.text)
 
-    def call(self, token: _Token) -> sp.Expr:
+    def call(self, token: Token) -> sp.Expr:
         name = token.text.lower()
         if name not in _FUNCTIONS:
-            mend = suggestion(name, _FUNCTIONS, f"{_LANGUAGE}: {', '.join(_FUNCTIONS)}")
-            if token.text in (self.names or ()):
+            mend = suggestion(name, _FUNCTIONS, f"{LANGUAGE}: {', '.join(_FUNCTIONS)}")
+            if name == "log10":
+                mend = "write log(x)/log(10)"
+            elif token.text in (self.names or ()):
                 mend = "write * for a product"
-            raise self.error(token, f"{quoted(token.text)} is not a function; {mend}")
+            raise token.error(f"{quoted(token.text)} is not a function; {mend}")
         if name == "where":
-            return self.where()
+            self.steps.append(choice := self.where())
+            return choice
         args = [self.sum()]
         if name in _MANY_ARGUMENTS:
             while self.take(","):
                 args.append(self.sum())
             self.expect(")")
             if len(args) < 2:
-                raise self.error(
-                    token, f"{name} needs two or more arguments; separate them by commas"
-                )
+                raise token.error(f"{name} needs two or more arguments; separate them by commas")
             return build(_MANY_ARGUMENTS[name], *args)
         self.expect(")")
         if name == "sqrt":
@@ -263,11 +260,11 @@ class _Parser:
         relation = self.take("<=", "<", ">=", ">")
         if not relation:
             raise self.surprise("a comparison, as in where(a <= b, x, y),")
-        gap = left - self.sum()
+        gap = build(sp.Add, left, -self.sum())
         self.expect(",")
         then = self.branch()
         self.expect(",")
         otherwise = self.branch()
         self.expect(")")
         test = gap if relation in ("<=", ">") else -gap
-        return Where(test, then, otherwise) if "=" in relation else Where(test, otherwise, then)
+        return build(Where, test, *((then, otherwise) if "=" in relation else (otherwise, then)))

@@ -11,6 +11,23 @@ import sympy as sp
 
 from reldoc.errors import InputError
 
+NAME = r"[^\W\d⁰¹²³⁴⁵⁶⁷⁸⁹](?:[^\W⁰¹²³⁴⁵⁶⁷⁸⁹]|[\u0300-\u036f\u3099\u309a])*"
+"""The pattern of a name, with accents that may be stored apart from their letters."""
+
+_WIDE = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | dict.fromkeys(
+    [0xA0, *range(0x2000, 0x200C), 0x202F, 0x205F, 0x2060, 0x3000, 0xFEFF], ord(" ")
+)
+
+
+def unwidened(text: str) -> str:
+    """Return `text` with full-width ASCII and every kind of space made plain."""
+    return text.translate(_WIDE)
+
+
+def raised(text: str) -> bool:
+    """Return whether `text` holds a superscript, which reads as a power."""
+    return any(unicodedata.decomposition(c).startswith("<super>") for c in text)
+
 
 @lru_cache(maxsize=8192)
 def symbol(name: str) -> sp.Symbol:
@@ -20,8 +37,8 @@ def symbol(name: str) -> sp.Symbol:
 
 def identifier(name: Any, place: str) -> str:
     """Return `name` as formulas spell it: full-width and subscript characters made plain."""
-    plain = unicodedata.normalize("NFKC", str(name)).strip()
-    if not plain.isidentifier():
+    plain = unicodedata.normalize("NFKC", unwidened(str(name))).strip()
+    if not plain.isidentifier() or not re.fullmatch(NAME, plain) or raised(str(name)):
         raise InputError(
             f"{place}: {quoted(name)} cannot be used in a formula; a name starts with a letter "
             "and has only letters, digits and _"
@@ -35,12 +52,16 @@ def folded(word: Any) -> str:
     >>> folded("Log-Normal"), folded("Fréchet")
     ('lognormal', 'frechet')
     """
-    return re.sub(r"[\s_.\-\u0300-\u036f]", "", unicodedata.normalize("NFKD", str(word))).casefold()
+    return re.sub(
+        r"[\s_.\-\u2010-\u2015\u2212\u0300-\u036f]", "", unicodedata.normalize("NFKD", str(word))
+    ).casefold()
 
 
 def keyword(word: Any, spellings: Mapping[str, Iterable[str]], kind: str) -> str:
     """Return the key of `spellings` that `word` is a spelling of, or raise `InputError`."""
     known = {folded(alias): key for key, aliases in spellings.items() for alias in (key, *aliases)}
+    if not isinstance(word, str):
+        raise InputError(f"{quoted(word)} is not {kind}; use one of {', '.join(spellings)}")
     if folded(word) in known:
         return known[folded(word)]
     near = difflib.get_close_matches(folded(word)[:100], known, n=1)
@@ -50,12 +71,16 @@ def keyword(word: Any, spellings: Mapping[str, Iterable[str]], kind: str) -> str
 
 def suggestion(name: str, known: Iterable[str], otherwise: str) -> str:
     """Return the question that offers the nearest of `known`, or `otherwise` if none is near."""
-    by_case = {candidate.casefold(): candidate for candidate in known}
+    by_case = {candidate.casefold()[:100]: candidate[:100] for candidate in known}
     near = difflib.get_close_matches(name.casefold()[:100], by_case, n=1, cutoff=0.5)
     return f'did you mean "{by_case[near[0]]}"?' if near else otherwise
 
 
 def quoted(text: Any) -> str:
     """Return a user's text in quotes, on one line and short enough for a message."""
-    shown = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(text)[:200])
+    try:
+        whole = str(text)
+    except (ValueError, RecursionError):  # An integer or a nest too large to print.
+        whole = "..."
+    shown = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in whole[:200])
     return f'"{shown[:57]}..."' if len(shown) > 60 else f'"{shown}"'

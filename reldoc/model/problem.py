@@ -8,7 +8,7 @@ from typing import Any, Self, TypeAlias
 
 import sympy as sp
 
-from derivations.branching import Least, Undefined
+from derivations.branching import Least, Undefined, Where
 from reldoc.errors import InputError, NoAnswerError
 from reldoc.model import limits
 from reldoc.model.algebra import number, substitute
@@ -18,6 +18,7 @@ from reldoc.model.distributions import Distribution
 from reldoc.model.domain import domain_margins
 from reldoc.model.formula import doubts, expression
 from reldoc.model.functions import PlainFunction
+from reldoc.model.guards import without_divisors
 from reldoc.model.names import identifier, keyword, quoted, suggestion, symbol
 from reldoc.numerics.reals import Real
 
@@ -55,7 +56,7 @@ class Problem:
         self._title = str(title)
         self._notes: tuple[str, ...] = ()
         self._declared = _named(variables, "variables", limits.VARIABLES)
-        written = _named(constants or {}, "constants", limits.CONSTANTS)
+        written = _named({} if constants is None else constants, "constants", limits.CONSTANTS)
         if not self._declared:
             raise InputError("variables: there are none; give at least one a distribution")
         for name, distribution in self._declared.items():
@@ -70,6 +71,7 @@ class Problem:
         self._definitions = {
             symbol(name): self._constant(v, f"constants.{name}") for name, v in written.items()
         }
+        self._divisors: dict[str, list[sp.Expr]] = {}
         self._limit_states = self._modes(limit_state)
         self._pairs = self._correlated(correlation or {})
         self._undefined = _policy(undefined)
@@ -103,7 +105,9 @@ class Problem:
                 return PlainFunction.of(given, self._names)
         if not isinstance(given, str | sp.Expr):
             raise InputError(f'{place}: {quoted(given)} is not a formula; write one like "R - S"')
-        return self._formula(given, place)
+        formula = self._formula(given, place)
+        formula, self._divisors[place] = without_divisors(formula, self._declared)
+        return formula
 
     def _correlated(self, given: Any) -> dict[tuple[str, str], sp.Expr]:
         pairs: dict[tuple[str, str], sp.Expr] = {}
@@ -118,8 +122,10 @@ class Problem:
                 if name not in self._declared:
                     mend = suggestion(name, self._declared, "name two random variables")
                     raise InputError(f'{place}: "{name}" is not a variable; {mend}')
-            if a == b or (a, b) in pairs or (b, a) in pairs:
-                raise InputError(f"{place}: give each pair of different variables once")
+            if a == b:
+                raise InputError(f"{place}: the names are the same; name two different variables")
+            if (a, b) in pairs or (b, a) in pairs:
+                raise InputError(f"{place}: the pair is given twice; keep one")
             pairs[a, b] = self._constant(rho, place)
         return pairs
 
@@ -139,6 +145,14 @@ class Problem:
                 if normal := normal_correlation(self._variables[a], self._variables[b], rho):
                     self._normal_correlations[a, b] = normal
         require_consistent(self._normal_correlations)
+        for place, divisors in self._divisors.items():
+            with located(place):
+                for divisor in divisors:
+                    if substitute(divisor, self._values) in (0, Undefined()):
+                        raise InputError(
+                            f"it has no real value, since {quoted(divisor)} is 0 in a divisor or "
+                            "a logarithm; check the constants"
+                        )
         for name, formula in self._formulas().items():
             with located("limit_state" if len(self._limit_states) == 1 else f"limit_states.{name}"):
                 if _nowhere_real(substitute(formula, self._values)):
@@ -239,6 +253,8 @@ def located(place: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
+    except RecursionError:
+        raise InputError(f"{place}: it nests too deeply; flatten it") from None
 
 
 def _policy(undefined: str) -> str:
@@ -257,7 +273,7 @@ def _named(given: Any, place: str, most: int) -> dict[str, Any]:
     if not isinstance(given, Mapping):
         raise InputError(f"{place}: give a table of names, not {quoted(given)}")
     if len(given) > most:
-        raise InputError(f"{place}: there are {len(given)}; the limit is {most}")
+        raise InputError(f"{place}: there are {len(given)}; the limit is {most}, so remove some")
     named = {}
     for written, value in given.items():
         name = identifier(written, place)
@@ -269,5 +285,5 @@ def _named(given: Any, place: str, most: int) -> dict[str, Any]:
 
 def _nowhere_real(formula: sp.Expr) -> bool:
     """Return whether `Undefined()` enters the value outside every `where` branch."""
-    args = formula.args[:1] if formula.func.__name__ == "Where" else formula.args
+    args = formula.args[:1] if isinstance(formula, Where) else formula.args
     return isinstance(formula, Undefined) or any(map(_nowhere_real, args))

@@ -1,7 +1,9 @@
 """Reading a problem file. `docs/problem-files.md` describes the format."""
 
+import math
 import os
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +11,8 @@ from reldoc.errors import InputError
 from reldoc.model import limits
 from reldoc.model.distributions import Distribution
 from reldoc.model.families import family_named
-from reldoc.model.names import keyword, quoted
+from reldoc.model.formula import doubts, expression
+from reldoc.model.names import folded, identifier, keyword, quoted
 from reldoc.model.parameters import NATIVE, check_names
 from reldoc.model.problem import Problem, located
 from reldoc.model.text import decode, read_bytes
@@ -24,8 +27,8 @@ _TOP = {
     "format": (),
     "limit_state": (),
     "limit_states": (),
-    "constants": (),
-    "variables": (),
+    "constants": ("constant",),
+    "variables": ("variable", "random_variables"),
     "correlation": ("correlations",),
     "undefined": (),
 }
@@ -33,7 +36,7 @@ _VARIABLE = {
     "distribution": ("dist", "type"),
     "description": (),
     "mean": ("average",),
-    "sd": ("std", "stdev", "stddev", "stdv", "standard_deviation"),
+    "sd": ("std", "stdev", "stddev", "stdv", "std_deviation", "standard_deviation"),
     "cov": ("cv", "coefficient_of_variation"),
     "lower": ("min", "low", "lower_bound"),
     "upper": ("max", "high", "upper_bound"),
@@ -50,7 +53,7 @@ def load(path: str | os.PathLike[str]) -> Problem:
     Raises:
         InputError: in one line that names the file, the place, the cause and the mend.
     """
-    with located(os.fspath(path)):
+    with located(os.fspath(path) or '""'):
         text = decode(read_bytes(Path(path), limits.FILE_BYTES))
         problem = _problem(parse_toml(text.content))
     if text.guess:
@@ -59,31 +62,74 @@ def load(path: str | os.PathLike[str]) -> Problem:
 
 
 def _problem(document: dict[str, Any]) -> Problem:
-    version = next((value for key, value in document.items() if key.lower() == "format"), FORMAT)
-    if str(version) != str(FORMAT):
-        raise InputError(f"format: {quoted(version)} is not version {FORMAT}; update the package")
+    if not document:
+        raise InputError('the file is empty; write limit_state = "R - S" and then [variables]')
+    version = next((value for key, value in document.items() if folded(key) == "format"), FORMAT)
+    if isinstance(version, bool) or version not in (FORMAT, str(FORMAT)):
+        raise InputError(
+            f"format: {quoted(version)} is not version {FORMAT}; remove it or update the package"
+        )
     top = _keys(document, _TOP, "a key of a problem file")
+    _refuse_strays(top)
     if ("limit_state" in top) == ("limit_states" in top):
         if "limit_state" in top:
             raise InputError("both limit_state and [limit_states] are given; keep one")
         raise InputError(
             'limit_state is missing; write limit_state = "R - S" above the first [table]'
         )
-    variables = {}
-    for name, entry in _table(top.get("variables", {}), "variables").items():
-        with located(f"variables.{quoted(name)[1:-1]}"):
-            variables[name] = _distribution(entry)
     if "limit_states" in top:
         top["limit_state"] = _table(top["limit_states"], "limit_states")
     constants = _table(top.get("constants", {}), "constants")
-    return Problem(
+    entries = _table(top.get("variables", {}), "variables")
+    if len(entries) > limits.VARIABLES:
+        raise InputError(
+            f"variables: there are {len(entries)}; the limit is {limits.VARIABLES}, so remove some"
+        )
+    names = {identifier(name, "constants") for name in constants}
+    random = {identifier(name, "variables") for name in entries}
+    variables, notes = {}, []
+    for name, entry in entries.items():
+        with located(place := f"variables.{quoted(name)[1:-1]}"):
+            variables[name] = _distribution(entry, names, random)
+        texts = {k: v for k, v in entry.items() if folded(k) != "description"}
+        notes += [f"{place}: {d}" for v in texts.values() if isinstance(v, str) for d in doubts(v)]
+    _text(top, "description")
+    problem = Problem(
         top["limit_state"],
         variables,
         constants,
         correlation=_correlation(top.get("correlation", [])),
         undefined=top.get("undefined", "report"),
-        title=top.get("title", ""),
+        title=_text(top, "title"),
     )
+    problem._notes += tuple(notes)
+    return problem
+
+
+def _refuse_strays(top: dict[str, Any]) -> None:
+    """Name a top-level key that was written below a [table], where TOML makes it a member."""
+    tables = [(key, top.get(key)) for key in ("constants", "variables", "limit_states")]
+    if isinstance(top.get("variables"), dict):
+        tables += [(f"variables.{quoted(k)[1:-1]}", v) for k, v in top["variables"].items()]
+    pairs = top.get("correlation")
+    tables += [("correlation", pair) for pair in (pairs if isinstance(pairs, list) else [pairs])]
+    for place, table in tables:
+        strays = {"undefined", "title"}
+        strays |= set() if place == "limit_states" else {"limitstate"}
+        strays |= set() if place.startswith("variables.") else {"description"}
+        for key, value in table.items() if isinstance(table, dict) else ():
+            if isinstance(value, str) and folded(key) in strays:
+                raise InputError(
+                    f"{place}: {quoted(key)} stands under this table; move it to the top of the "
+                    "file, above the first [table]"
+                )
+
+
+def _text(table: dict[str, Any], key: str) -> str:
+    value = table.get(key, "")
+    if not isinstance(value, str):
+        raise InputError(f'{key}: {quoted(value)} is not text; put it in "quotes"')
+    return value
 
 
 def _correlation(entries: Any) -> dict[tuple[str, str], Any]:
@@ -93,9 +139,13 @@ def _correlation(entries: Any) -> dict[tuple[str, str], Any]:
             known = {"between": (), "rho": ("ρ",)}
             given = _keys(entry, known, "a key of a correlation") if isinstance(entry, dict) else {}
             between = given.get("between")
-            if "rho" not in given or not isinstance(between, list) or len(between) != 2:
-                raise InputError('write [[correlation]], then between = ["R", "S"] and rho = 0.5')
-            pair = str(between[0]), str(between[1])
+            named = isinstance(between, list) and [type(name) for name in between] == [str, str]
+            if "rho" not in given or not named:
+                raise InputError(
+                    "it needs two names and a rho; write [[correlation]], then "
+                    'between = ["R", "S"] and rho = 0.5'
+                )
+            pair = tuple(given["between"])
             if pair in pairs:
                 raise InputError(f"{quoted(' and '.join(pair))} are given twice; keep one")
             pairs[pair] = given["rho"]
@@ -118,7 +168,7 @@ def _keys(table: dict[str, Any], known: Mapping[str, Iterable[str]], kind: str) 
     return found
 
 
-def _distribution(entry: Any) -> Distribution:
+def _distribution(entry: Any, constants: Collection[str], random: Collection[str]) -> Distribution:
     if not isinstance(entry, dict):
         raise InputError(
             'write it like { distribution = "normal", mean = 10, sd = 1 }; a fixed value '
@@ -128,5 +178,23 @@ def _distribution(entry: Any) -> Distribution:
     if "distribution" not in given:
         raise InputError('the distribution is missing; add distribution = "normal" or another')
     kind = family_named(given.pop("distribution"))
-    check_names(kind.family, given.keys() - {"description"})
-    return kind(**given)
+    description = _text(given, "description")
+    given.pop("description", None)
+    check_names(kind.family, set(given))
+    for key, value in given.items():
+        if isinstance(value, str):
+            with located(key):
+                given[key] = _parameter(value, constants, random)
+    return kind(**given, description=description)  # type: ignore[call-arg]
+
+
+def _parameter(text: str, constants: Collection[str], random: Collection[str]) -> Any:
+    infinite = re.fullmatch(r"([-+−]?)(inf|infinity|∞)", text.strip(), re.IGNORECASE)
+    if infinite and infinite[2] not in constants:
+        return -math.inf if infinite[1] in ("-", "−") else math.inf
+    formula = expression(text, {*constants, *random})
+    for name in sorted(x.name for x in formula.free_symbols if x.name not in constants):
+        raise InputError(
+            f'"{name}" is a random variable, not a constant; put the dependence in the limit state'
+        )
+    return formula

@@ -47,7 +47,7 @@ def read_bytes(path: Path, most: int) -> bytes:
         cause = "it is a folder" if path.is_dir() else getattr(error, "strerror", None) or error
         raise InputError(f"it cannot be read ({cause}); name a readable file") from None
     if len(raw) > most:
-        raise InputError(f"the file is larger than {most:,} bytes, which is the limit")
+        raise InputError(f"the file is larger than {most:,} bytes; check that it is the right one")
     return raw
 
 
@@ -88,4 +88,6 @@ def _oddness(content: str, encoding: str) -> int:
         # Kanji beyond the first JIS level are rare in Japanese, and are what é or ü turn into.
         kanji = re.findall(r"[\u4e00-\u9fff]", sample)
         rare = sum(character.encode("cp932")[0] > 0x98 for character in kanji)
+        # User-defined characters are rarer still, and are what "öß" turns into.
+        rare += 2 * len(re.findall(r"[\ue000-\uf8ff]", sample))
     return len(_ODD[encoding].findall(sample)) + rare

@@ -1,19 +1,21 @@
 """TOML as people type it, and what to tell them when it cannot be read."""
 
 import re
-import tomllib
-import unicodedata
 from decimal import Decimal
 from typing import Any
 
-from reldoc.errors import InputError
-from reldoc.model.names import quoted
+import tomli
 
+from reldoc.errors import InputError
+from reldoc.model.names import quoted, unwidened
+
+# A string that is never closed runs on, so that no stretch of the file is scanned twice.
 _STRING_OR_COMMENT = re.compile(
-    r'''("""(?:[^\\]|\\.)*?"{3,5}|\'\'\'.*?\'{3,5}|"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|\#[^\n]*)''',
+    r"""("{3}(?:[^\\]|\\.?)*?(?:"{3,5}|\Z)|'{3}.*?(?:'{3,5}|\Z)"""
+    r"""|"(?:[^"\\\n]|\\.)*+"?|'[^'\n]*'?|[#＃][^\n]*)""",
     re.DOTALL,
 )
-_FOREIGN_KEY = re.compile(r"[\w\u0300-\u036f]+")
+_WORD = re.compile(r"[\w\u0300-\u036f\u3099\u309a]+")
 
 
 def parse_toml(content: str) -> dict[str, Any]:
@@ -24,12 +26,15 @@ def parse_toml(content: str) -> dict[str, Any]:
     """
     pieces = _STRING_OR_COMMENT.split(content)
     pieces[::2] = map(_plain, pieces[::2])
+    pieces[1::2] = ("" if piece[0] in "#＃" else piece for piece in pieces[1::2])
     try:
-        return tomllib.loads("".join(pieces), parse_float=Decimal)
-    except tomllib.TOMLDecodeError as error:
+        return tomli.loads("".join(pieces), parse_float=Decimal)
+    except tomli.TOMLDecodeError as error:
         raise InputError(_diagnosis(str(error), content)) from None
     except RecursionError:
-        raise InputError("brackets nest too deeply; this is not a problem file") from None
+        raise InputError(
+            "brackets or keys nest too deeply; check that it is a problem file"
+        ) from None
     except (ValueError, ArithmeticError):
         raise InputError("a number in the file is too long; shorten it") from None
 
@@ -37,14 +42,13 @@ def parse_toml(content: str) -> dict[str, Any]:
 def _plain(code: str) -> str:
     if code.isascii():
         return code
-    # Superscripts stay, so that 10³ is refused rather than read as 103.
-    code = "".join(c if c in "⁰¹²³⁴⁵⁶⁷⁸⁹" else unicodedata.normalize("NFKC", c) for c in code)
-    code = code.replace("−", "-").replace("\u200b", "").replace("\ufeff", "")
+    # Not Unicode normalisation, which would read 10³ as 103.
+    code = re.sub("[−–]", "-", unwidened(code)).replace("、", ",")
 
     def quote(word: re.Match[str]) -> str:
         return word[0] if word[0].isascii() or word[0][0].isdigit() else f'"{word[0]}"'
 
-    return _FOREIGN_KEY.sub(quote, code)
+    return _WORD.sub(quote, code)
 
 
 def _diagnosis(message: str, content: str) -> str:
@@ -53,7 +57,7 @@ def _diagnosis(message: str, content: str) -> str:
     number = min(int(place[1]), len(lines)) if place and place[1] else len(lines)
     cause = (message[: place.start()] if place else message)[:120]
     code = _STRING_OR_COMMENT.sub('""', lines[number - 1])
-    if comma := re.search(r"=\s*([-+]?[\d.]+,\d+)", code):
+    if comma := re.search(r"=\s*([-+−]?[\d.]+,\d+)", unwidened(code)):
         return (
             f"line {number}: {quoted(comma[1])} has a decimal comma or a thousands separator; "
             "write a decimal point and no separators"
@@ -62,6 +66,10 @@ def _diagnosis(message: str, content: str) -> str:
         return f'line {number}: it has curly quotes; write straight ones (")'
     if "overwrite" in cause or "twice" in cause or "Duplicate" in cause:
         return f"line {number}: {quoted(lines[number - 1].strip())} repeats a name; keep one"
-    mend = 'put text and formulas in "quotes", write 0.5 for .5, and keep each { } on one line'
+    mend = 'write name = value, with text and formulas in "quotes", 0.5 for .5, and no units'
+    if "\\" in cause:
+        mend = "put text with a backslash in 'single quotes'"
+    elif "inline table" in cause or not (place and place[1]):
+        mend += "; put commas between entries, and close every bracket and quote"
     line = quoted(lines[number - 1].strip())
     return f"line {number}: {cause[0].lower()}{cause[1:]} in {line}; {mend}"
