@@ -1,0 +1,126 @@
+"""The probability that at least one of several correlated normal margins fails.
+
+The union is split into the disjoint events "mode k fails and no earlier one does". All are positive
+and each starts from its own rare event, so the relative error does not depend on how small the
+probability is. Each is integrated by Genz's separation of variables on scrambled Sobol points.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from derivations import distributions as d
+from reldoc.numerics.gate import compile_raw
+from reldoc.numerics.np_functions import Array
+from reldoc.numerics.sobol import Scramblings
+
+_SCRAMBLINGS = 12
+_STANDARD_ERRORS = 4
+"""With 12 scramblings, the true error exceeds this many about twice in a thousand."""
+_DEPENDENT = 1e-12
+"""A mode with less variance than this left over is fixed by the others."""
+_MOST_WORK = 6e7
+_LARGEST_BLOCK = 2**13
+
+
+@dataclass(frozen=True)
+class Union:
+    """A probability and an estimated bound on its relative error."""
+
+    pf: float
+    error: float
+
+
+@np.errstate(all="ignore")
+def union_probability(
+    betas: Any, correlation: Any, *, tolerance: float = 1e-4, seed: int = 0
+) -> Union:
+    """Return P(some Zₖ > βₖ) for standard normals with this (possibly singular) correlation matrix.
+
+    The work is limited, so with very many modes `error` can stay above `tolerance`.
+
+    >>> round(union_probability([0, 0], [[1, 0.5], [0.5, 1]]).pf, 4)
+    0.6667
+    """
+    order = np.argsort(betas, kind="stable")
+    betas = np.asarray(betas, float)[order]
+    correlation = np.asarray(correlation, float)[np.ix_(order, order)]
+    alone = _cdf(-betas)
+    if not alone[0]:
+        return Union(0.0, 1.0)
+    alone_or_later = np.cumsum(alone[::-1])[::-1] / alone[0]
+    count = max(int((alone_or_later > tolerance / 10).sum()), 1)
+    dropped = float(alone_or_later[count]) if count < len(betas) else 0.0
+    terms = [_Term(betas[: k + 1], correlation[: k + 1, : k + 1]) for k in range(1, count)]
+    sums, error, done = np.zeros(_SCRAMBLINGS), 0.0, 0
+    estimates = np.ones(_SCRAMBLINGS)
+    if terms:
+        dimensions = max(term.rank for term in terms)
+        points = Scramblings(dimensions, _SCRAMBLINGS, np.random.default_rng(seed))
+        cost = _SCRAMBLINGS * sum(term.rank + len(term.limits) / 8 for term in terms)
+        while True:
+            size = min(max(done, 256 if cost < 2e4 else 64), _LARGEST_BLOCK)
+            cube = points.next(size).reshape(dimensions, -1)
+            sums += (
+                sum(term(cube) for term in terms).reshape(_SCRAMBLINGS, size).sum(axis=1) / alone[0]
+            )
+            done += size
+            if done & (done - 1) == 0:
+                estimates = 1 + sums / done
+                error = (
+                    _STANDARD_ERRORS
+                    * estimates.std(ddof=1)
+                    / np.sqrt(_SCRAMBLINGS)
+                    / estimates.mean()
+                )
+                if error + dropped <= tolerance or 2 * done * cost > _MOST_WORK:
+                    break
+    return Union(float(min(alone[0] * estimates.mean(), 1)), float(error + dropped + 1e-12))
+
+
+def _cdf(z: Any) -> Array:
+    return compile_raw(d.t, d.NORMAL.cdf, "numpy")(z)
+
+
+class _Term:
+    """The last mode fails and the others hold, as bounds `factor`·y ≤ `limits` on independent y."""
+
+    def __init__(self, betas: Array, correlation: Array) -> None:
+        signs = np.r_[np.ones(len(betas) - 1), -1]
+        self.limits = signs * betas
+        covariance = correlation * np.outer(signs, signs)
+        self.factor = np.zeros_like(covariance)
+        self.settled: list[Array] = []
+        left, variance = np.ones(len(betas), bool), np.ones(len(betas))
+        pivot, typical = len(betas) - 1, np.zeros(len(betas))
+        while left.any():
+            step = len(self.settled)
+            column = covariance[:, pivot] - self.factor @ self.factor[pivot]
+            self.factor[:, step] = np.where(left, column / np.sqrt(variance[pivot]), 0)
+            variance = variance - self.factor[:, step] ** 2
+            self.settled.append(np.flatnonzero(left & (variance < _DEPENDENT)))
+            left[self.settled[-1]] = False
+            # The mode that is most likely to fail next goes next, which leaves the least to chance.
+            typical[step] = min(self.limits[-1], 0) if not step else 0
+            room = (self.limits - self.factor @ typical) / np.sqrt(variance)
+            pivot = int(np.where(left, room, np.inf).argmin())
+        self.rank = len(self.settled)
+
+    def __call__(self, cube: Array) -> Array:
+        y = np.zeros((self.rank, cube.shape[1]))
+        weight = np.ones(cube.shape[1])
+        quantile = compile_raw(d.ell, d.NORMAL.below, "numpy")
+        for step, rows in enumerate(self.settled):
+            slopes = self.factor[rows, step, None]
+            bounds = (self.limits[rows, None] - self.factor[rows, :step] @ y[:step]) / slopes
+            high = bounds[slopes[:, 0] > 0].min(axis=0)
+            low = (
+                bounds[slopes[:, 0] < 0].max(axis=0) if (slopes < 0).any() else np.float64(-np.inf)
+            )
+            start = _cdf(low)
+            mass = np.maximum(_cdf(high) - start, 0)
+            weight *= mass
+            if step + 1 < self.rank:
+                y[step] = np.clip(quantile(np.log(start + cube[step] * mass)), -40, 40)
+        return weight
