@@ -63,7 +63,10 @@ def union_probability(
             size = min(max(done, 256 if cost < 2e4 else 64), _LARGEST_BLOCK)
             cube = points.next(size).reshape(dimensions, -1)
             sums += (
-                sum(term(cube) for term in terms).reshape(_SCRAMBLINGS, size).sum(axis=1) / alone[0]
+                np.sum([term(cube) for term in terms], axis=0)
+                .reshape(_SCRAMBLINGS, size)
+                .sum(axis=1)
+                / alone[0]
             )
             done += size
             if done & (done - 1) == 0:

@@ -16,6 +16,6 @@ class Scramblings:
         self._engines = [qmc.Sobol(dimensions, bits=_BITS, rng=own) for own in rng.spawn(count)]
 
     def next(self, points: int) -> Array:
-        """Return the next points, as (dimension, scrambling, point). Keep the total a power of 2."""
+        """Return the next points as (dimension, scrambling, point). Totals of 2ⁿ are best."""
         cells = np.stack([engine.random(points).T for engine in self._engines], axis=1)
         return cells + 2.0 ** -(_BITS + 1)
