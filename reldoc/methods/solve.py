@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from reldoc.errors import InputError
+from reldoc.errors import InputError, NoAnswerError
 from reldoc.methods import checks, form, moments
 from reldoc.methods.auto import auto
 from reldoc.methods.exact import solve_exact
@@ -86,7 +86,10 @@ def solve(
         executor,
     )
     with progress_bar(progress) as report:
-        result = _dispatch(problem, method, digits, replace(options, progress=report))
+        try:
+            result = _dispatch(problem, method, digits, replace(options, progress=report))
+        except RecursionError:
+            raise NoAnswerError("the limit state nests too deeply; use monte-carlo") from None
     unused = [
         f"{name} has no effect on {method}"
         for name, value, users in (

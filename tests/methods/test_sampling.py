@@ -139,3 +139,12 @@ def test_no_value_is_never_safe_in_silence(method):
 def test_a_plain_function_that_raises_has_no_value_there():
     result = reldoc.solve(Problem(lambda x, y: math.sqrt(x + 3) + 2 - y, {"x": Z, "y": Z}), "form")
     assert float(result.undefined) == pytest.approx(stats.norm.sf(3), rel=0.1)
+
+
+@pytest.mark.parametrize("layer", ["sin(1 + 2*{})", "1/(1 + {})"])
+def test_the_deepest_formula_that_loads_is_answered(layer):
+    inner = "y^2"
+    for _ in range(45):
+        inner = layer.format(inner)
+    result = reldoc.solve(Problem(f"x + 3 - {inner}", {"x": Z, "y": Z}), target_cov=0.05)
+    assert stats.norm.sf(4) < result.pf < stats.norm.sf(2)

@@ -19,6 +19,7 @@ from reldoc.numerics.deadline import Deadline
 from reldoc.numerics.zero_sets import closed_roots, edges, zeros
 
 _MOST_CUTS = 1500
+_DEEPEST = 40
 
 
 @dataclass(frozen=True)
@@ -84,6 +85,8 @@ def make_plan(
     limit_state: sp.Expr, variables: tuple[Variable, ...], choice: int, deadline: Deadline
 ) -> Plan:
     """Return the plan with the most convenient innermost variable, or the next best by `choice`."""
+    if _depth(limit_state) > _DEEPEST:
+        raise NoAnswerError("the limit state nests too deeply to be taken apart; use auto")
     symbols = {variable.symbol for variable in variables}
     sharp = list(dict.fromkeys(zeros([limit_state], symbols) + edges(limit_state, symbols)))
     soft = zeros(_bump_centres(limit_state, symbols), symbols)
@@ -108,6 +111,10 @@ def make_plan(
             )
     constants = tuple(sorted(limit_state.free_symbols - symbols, key=str))
     return Plan(limit_state, constants, tuple(stages))
+
+
+def _depth(expr: sp.Expr) -> int:
+    return 1 + max(map(_depth, expr.args), default=0)
 
 
 def _inconvenience(boundaries: Sequence[sp.Expr], variable: Variable) -> tuple[int, int, int]:
