@@ -1,0 +1,69 @@
+"""The three limit states of Yamazaki, Suzuki and Akiyama's pier, and the springs under it."""
+
+import sympy as sp
+
+from derivations.core import Derivation, Step
+
+alpha_1, alpha_2, alpha_3 = sp.symbols("alpha_1 alpha_2 alpha_3", real=True)
+M_u, V_c, V_s, N, N_B, a = sp.symbols("M_u V_c V_s N N_B a", positive=True)
+P_max, delta_max, delta_y, r = sp.symbols("P_max delta_max delta_y r", positive=True)
+
+DUCTILITY = N / N_B + (1 - N / N_B) * (12 * ((V_c / 2 + V_s) / (M_u / a)) - 3)
+"""The displacement that the column survives, over its yield displacement: a fit to tests."""
+
+LIMIT_STATES = {
+    "flexure": alpha_1 * M_u - (P_max * a + N * delta_max),
+    "shear": alpha_2 * (V_c + V_s) - P_max,
+    "ductility": alpha_3 * DUCTILITY - delta_max / delta_y,
+}
+"""g₁, g₂ and g₃, as printed."""
+MODEL_FACTORS = {"flexure": alpha_1, "shear": alpha_2, "ductility": alpha_3}
+CAPACITY_RATIO = (V_c + V_s) / (M_u / a)
+
+
+def _factor_needed(mode: str, rhs: sp.Expr, symbol: str) -> Step:
+    return Step(
+        mode,
+        sp.Symbol(symbol),
+        rhs,
+        f"The pier fails in {mode} if the model factor is below demand over capacity.",
+        lambda rhs: sp.cancel(LIMIT_STATES[mode].subs(MODEL_FACTORS[mode], rhs)),
+    )
+
+
+PIER = Derivation(
+    "What the pier's limit states ask of the model factors and of the hoops",
+    (
+        _factor_needed("flexure", (P_max * a + N * delta_max) / M_u, "q_1"),
+        _factor_needed("shear", P_max / (V_c + V_s), "q_2"),
+        _factor_needed("ductility", delta_max / (delta_y * DUCTILITY), "q_3"),
+        Step(
+            "hoops",
+            V_s,
+            r * M_u / a - V_c,
+            "For a ratio $r$ of shear to flexural capacity, the hoops must carry this.",
+            lambda rhs: sp.cancel(CAPACITY_RATIO.subs(V_s, rhs) - r),
+        ),
+    ),
+)
+
+x_c, x_y = sp.symbols("x_c x_y", real=True)
+"""The logarithms of the concrete's and the bars' strength, each over its mean."""
+FIT_TERMS = (sp.S.One, x_c, x_y, x_c**2, x_c * x_y, x_y**2)
+"""The logarithm of a capacity or a demand is fitted as a weighted sum of these."""
+
+rho, v_s, nu, B, W, mu = sp.symbols("rho v_s nu B W mu", positive=True)
+_SHEAR_MODULUS = rho * v_s**2
+FOOTING = {
+    "sway_stiffness": 8 * _SHEAR_MODULUS * sp.sqrt(B**2 / sp.pi) / (2 - nu),
+    "rocking_stiffness": (
+        8 * _SHEAR_MODULUS * (B**4 / (3 * sp.pi)) ** sp.Rational(3, 4) / (3 * (1 - nu))
+    ),
+    "sliding_force": mu * W,
+    "rocking_moment": W * B / 3,
+}
+"""A rigid square of side B under a weight W, on an elastic half-space.
+
+The stiffnesses are those of a disc of the same area (sway) or second moment (rocking). The footing
+slides by friction, and its rocking yields when half of its base has lifted.
+"""

@@ -1,0 +1,72 @@
+"""A single-column pier on layered ground, and the model that stands for it."""
+
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.patches import Circle, Rectangle
+
+from reldoc.display.figures import BLUE, GREY, INK, ORANGE, SHADE
+
+
+def draw_pier() -> None:
+    """Draw the pier beside its model, not to scale, in a new figure."""
+    _, axes = plt.subplots(figsize=(6.8, 3.7))
+
+    def arrow(tail: tuple, head: tuple, style: str = "-|>", color: str = INK) -> None:
+        look = {"arrowstyle": style, "shrinkA": 0, "shrinkB": 0, "color": color}
+        axes.annotate("", head, tail, arrowprops=look)
+
+    def box(x: float, y: float, width: float, height: float, **look: Any) -> None:
+        look = {"facecolor": SHADE, "edgecolor": INK, **look}
+        axes.add_patch(Rectangle((x - width / 2, y), width, height, **look))
+
+    def line(x: Any, y: Any, style: str = "-", color: str = INK, width: float = 1.2) -> None:
+        axes.plot(x, y, style, color=color, linewidth=width)
+
+    box(0, -0.8, 6.4, 0.8, facecolor="#f5efe2", edgecolor=GREY)
+    box(0, -1.6, 6.4, 0.8, facecolor="#e6dcc6", edgecolor=GREY)
+    box(0, -2.1, 6.4, 0.5, facecolor="white", edgecolor=GREY, hatch="////")
+    for part in ((0, 3, 0.6), (0.6, 0.8, 3.4), (4, 1.6, 0.35), (4.35, 4, 0.5)):
+        box(0, *part)
+    for y, words in ((4.6, "deck"), (0.3, "footing"), (-0.4, "soil layers")):
+        axes.text(0, y, words, ha="center", va="center")
+    axes.text(0.6, 2.4, "column")
+    arrow((-1, -2.35), (1, -2.35), "<|-|>", BLUE)
+    axes.text(0, -2.85, "the bedrock shakes", ha="center", color=BLUE)
+    for y in (0.75, 0.95, 1.15):
+        line([-0.4, 0.05], [y, y - 0.05], color=ORANGE)
+    line([-0.4, 0.4], [2.4, 1.5], color=ORANGE)
+    axes.text(-0.55, 0.85, "bending cracks", ha="right")
+    axes.text(-0.55, 2.3, "shear crack", ha="right")
+
+    x, up = 7.2, np.linspace(0, 1, 30)
+    line([x, x], [0.3, 4.4], ":", GREY)
+    line(x + 0.55 * up**2 * (3 - up), 0.3 + 4.1 * up, width=3)
+    axes.add_patch(Circle((x + 1.1, 4.4), 0.35, facecolor=SHADE, edgecolor=INK, zorder=3))
+    axes.text(x + 1.1, 4.4, "$m$", ha="center", va="center")
+    arrow((x + 1.45, 4.4), (x + 2.5, 4.4))
+    arrow((x + 1.1, 5.6), (x + 1.1, 4.75))
+    arrow((x, 4.4), (x + 0.75, 4.4), "<-", GREY)
+    arrow((x - 1, 0.3), (x - 1, 4.4), "<->", GREY)
+    for place, words in (
+        ((2.6, 4.3), "$P$"),
+        ((1.25, 5.3), "$N$"),
+        ((0.3, 4.55), r"$\delta$"),
+        ((-1.35, 2.3), "$a$"),
+        ((0.6, 1.9), "column that cracks,\nyields and softens"),
+        ((0.65, -0.6), "rocking spring"),
+        ((-2.9, 0.45), "sway spring"),
+    ):
+        axes.text(x + place[0], place[1], words)
+    box(x, 0, 2, 0.3)
+    line(np.linspace(x - 2.3, x - 1, 11), 0.15 + 0.13 * np.array([0, 0, *[1, -1] * 3, 1, 0, 0]))
+    line([x - 2.3, x - 2.3, x + 1], [0.3, -1.1, -1.1], color=GREY)
+    turn = np.linspace(0, 5 * np.pi, 150)
+    coil = np.array([-np.sin(turn), np.cos(turn)]) * (0.45 - 0.025 * turn)
+    line(x + coil[0], coil[1] - 0.45)
+    line([x, x], [-0.5, -1.1])
+    arrow((x - 1.6, -1.4), (x + 0.4, -1.4), "<|-|>", BLUE)
+    axes.text(x - 0.6, -1.9, "the surface shakes", ha="center", color=BLUE)
+    axes.set(xlim=(-3.6, 11.4), ylim=(-3, 5.7), aspect="equal")
+    axes.set_axis_off()
