@@ -1,0 +1,89 @@
+"""Artificial ground motion: white noise, swelling and fading, passed through two oscillators.
+
+Kanai and Tajimi's oscillator (`omega_g`, `zeta_g`) stands for the ground. Clough and Penzien's
+(`omega_f`, `zeta_f`) removes the long periods, which would make the displacement grow for ever.
+"""
+
+import sympy as sp
+
+from derivations.core import Derivation, Step
+
+omega, omega_g, omega_f, zeta_g, zeta_f = sp.symbols(
+    "omega omega_g omega_f zeta_g zeta_f", positive=True
+)
+t, t_p, S_0 = sp.symbols("t t_p S_0", positive=True)
+
+
+def _stiffness(frequency: sp.Expr, damping: sp.Expr) -> sp.Expr:
+    return frequency**2 - omega**2 + 2 * sp.I * damping * frequency * omega
+
+
+def _squared_stiffness(frequency: sp.Expr, damping: sp.Expr) -> sp.Expr:
+    return (frequency**2 - omega**2) ** 2 + (2 * damping * frequency * omega) ** 2
+
+
+_ground = (omega_g**2 + 2 * sp.I * zeta_g * omega_g * omega) / _stiffness(omega_g, zeta_g)
+_high_pass = -(omega**2) / _stiffness(omega_f, zeta_f)
+_wave = sp.exp(sp.I * omega * t)
+
+
+def _oscillator(motion: sp.Expr, frequency: sp.Expr, damping: sp.Expr) -> sp.Expr:
+    return motion.diff(t, 2) + 2 * damping * frequency * motion.diff(t) + frequency**2 * motion
+
+
+def _rides_on_its_base(ratio: sp.Expr) -> sp.Expr:
+    return sp.together(_oscillator((ratio - 1) * _wave, omega_g, zeta_g) + _wave.diff(t, 2))
+
+
+def _is_driven(ratio: sp.Expr) -> sp.Expr:
+    return sp.together(_oscillator(ratio * _wave, omega_f, zeta_f) - _wave.diff(t, 2))
+
+
+def _is_squared_gain(spectrum: sp.Expr) -> sp.Expr:
+    top, bottom = sp.fraction(_ground * _high_pass)
+    top, bottom = (sp.expand(part * sp.conjugate(part)) for part in (top, bottom))
+    claimed_top, claimed_bottom = sp.fraction(sp.together(spectrum))
+    return sp.expand(claimed_top * bottom - S_0 * top * claimed_bottom) == 0
+
+
+GROUND_MOTION = Derivation(
+    "Filtered noise as a ground motion",
+    (
+        Step(
+            "ground",
+            sp.Function("H_g")(omega),
+            _ground,
+            "The ground moves like a damped oscillator whose base is shaken.",
+            _rides_on_its_base,
+        ),
+        Step(
+            "high_pass",
+            sp.Function("H_f")(omega),
+            _high_pass,
+            "The relative motion of a second, slow oscillator keeps all but the long periods.",
+            _is_driven,
+        ),
+        Step(
+            "spectrum",
+            sp.Function("S")(omega),
+            S_0
+            * (omega_g**4 + (2 * zeta_g * omega_g * omega) ** 2)
+            * omega**4
+            / (_squared_stiffness(omega_g, zeta_g) * _squared_stiffness(omega_f, zeta_f)),
+            "Each filter multiplies the flat spectrum $S_0$ of white noise by its squared gain.",
+            _is_squared_gain,
+        ),
+        Step(
+            "envelope",
+            sp.Function("w")(t),
+            (t / t_p) ** 2 * sp.exp(2 - 2 * t / t_p),
+            "The shaking starts from rest, swells to its full strength at $t_p$, and dies away.",
+            lambda w: [
+                w.subs(t, 0),
+                w.subs(t, t_p) - 1,
+                w.diff(t).subs(t, t_p),
+                sp.limit(w, t, sp.oo),
+            ],
+        ),
+    ),
+)

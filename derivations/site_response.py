@@ -1,0 +1,140 @@
+"""Shear waves that travel vertically through level layers of soil: multiple reflection.
+
+Every motion is a complex amplitude times exp(iωt). In a layer of thickness `H`, `z` is the depth
+below its top, `A` the amplitude of the rising wave at its top and `B` that of the falling wave.
+`alpha` is the layer's impedance over that of the ground beneath. With damping `h`, the velocity
+`c`, the wave number `k` and `alpha` are complex.
+"""
+
+import sympy as sp
+
+from derivations.core import Derivation, Step
+
+omega, rho, rho_b, V_s, H = sp.symbols("omega rho rho_b V_s H", positive=True)
+z, h = sp.symbols("z h", nonnegative=True)
+A, B, c, c_b, k, alpha, r = sp.symbols("A B c c_b k alpha r")
+
+_t = sp.Symbol("t", real=True)
+_A_b, _B_b, _k_b, _G = sp.symbols("A_b B_b k_b G")
+
+_wave = A * sp.exp(sp.I * k * z) + B * sp.exp(-sp.I * k * z)
+_rising = (A * (1 + alpha) * sp.exp(sp.I * k * H) + B * (1 - alpha) * sp.exp(-sp.I * k * H)) / 2
+_falling = (A * (1 - alpha) * sp.exp(sp.I * k * H) + B * (1 + alpha) * sp.exp(-sp.I * k * H)) / 2
+_echo = r * sp.exp(-2 * sp.I * k * H)
+_divisor = 1 + alpha + (1 - alpha) * _echo
+
+
+def _wave_equation(amplitude: sp.Expr) -> sp.Expr:
+    """Return mass times acceleration less the net shear force, for a slice of soil."""
+    u = amplitude * sp.exp(sp.I * omega * _t)
+    return sp.expand(rho * u.diff(_t, 2) - rho * c**2 * u.diff(z, 2))
+
+
+def _is_both_waves(wave: sp.Expr) -> list[sp.Expr]:
+    at_top = [wave.subs(z, 0) - (A + B), wave.diff(z).subs(z, 0) - sp.I * k * (A - B)]
+    return [_wave_equation(wave.subs(k, omega / c)), *at_top]
+
+
+def _is_stress_ratio(ratio: sp.Expr) -> sp.Expr:
+    stress = rho * c**2 * sp.exp(sp.I * omega / c * z).diff(z).subs(z, 0)
+    return ratio * stress.subs({rho: rho_b, c: c_b}) - stress
+
+
+def _beneath() -> dict[sp.Symbol, sp.Expr]:
+    """Solve the interface conditions: displacement and shear stress are the same on both sides."""
+    lower = _wave.subs({A: _A_b, B: _B_b, k: _k_b})
+    lower_modulus = _G * k / (alpha * _k_b)
+    conditions = [
+        _wave.subs(z, H) - lower.subs(z, 0),
+        _G * _wave.diff(z).subs(z, H) - lower_modulus * lower.diff(z).subs(z, 0),
+    ]
+    return dict(sp.solve(conditions, [_A_b, _B_b]))
+
+
+def _same(claim: sp.Expr, truth: sp.Expr) -> bool:
+    top, _ = sp.fraction(sp.together((claim - truth).rewrite(sp.exp)))
+    return bool(sp.expand(top) == 0)
+
+
+SITE_RESPONSE = Derivation(
+    "Multiple reflection in layered soil",
+    (
+        Step(
+            "velocity",
+            c,
+            V_s * sp.sqrt(1 + 2 * sp.I * h),
+            r"Damping makes the shear modulus complex: $\rho c^2 = \rho V_s^2 (1 + 2ih)$.",
+            lambda v: [v**2 - V_s**2 * (1 + 2 * sp.I * h), v.subs(h, 0) - V_s],
+        ),
+        Step(
+            "wave_number",
+            k,
+            omega / c,
+            r"A harmonic wave obeys $\ddot u = c^2 u''$ only with this wave number.",
+            lambda number: _wave_equation(sp.exp(sp.I * number * z)),
+        ),
+        Step(
+            "wave",
+            sp.Function("u")(z),
+            _wave,
+            "The motion in a layer is a rising wave $A$ plus a falling wave $B$.",
+            _is_both_waves,
+        ),
+        Step(
+            "surface",
+            sp.Symbol("r_0"),
+            sp.S.One,
+            "The surface carries no stress, so it reflects the whole wave: there $r = B/A$ is 1.",
+            lambda ratio: _wave.subs(B, ratio * A).diff(z).subs(z, 0),
+        ),
+        Step(
+            "impedance_ratio",
+            alpha,
+            rho * c / (rho_b * c_b),
+            "The same wave stresses the layer this many times as much as the ground beneath.",
+            _is_stress_ratio,
+        ),
+        Step(
+            "rising",
+            _A_b,
+            _rising,
+            "Displacement and stress are continuous at the base, which fixes the rising wave below.",
+            lambda rising: _same(rising, _beneath()[_A_b]),
+        ),
+        Step(
+            "falling",
+            _B_b,
+            _falling,
+            "The same two conditions fix the falling wave below.",
+            lambda falling: _same(falling, _beneath()[_B_b]),
+        ),
+        Step(
+            "reflection",
+            sp.Symbol("r_b"),
+            (1 - alpha + (1 + alpha) * _echo) / _divisor,
+            "Only $r = B/A$ need be carried down, and its exponential decays: it cannot overflow.",
+            lambda ratio: _same(ratio, (_falling / _rising).subs(B, r * A)),
+        ),
+        Step(
+            "transmission",
+            A / _A_b,
+            2 * sp.exp(-sp.I * k * H) / _divisor,
+            "This share of the wave that rises from below reaches the top of the layer.",
+            lambda share: _same(share, (A / _rising).subs(B, r * A)),
+        ),
+        Step(
+            "within",
+            sp.Function("u")(z) / _A_b,
+            2 * (sp.exp(-sp.I * k * (H - z)) + r * sp.exp(-sp.I * k * (H + z))) / _divisor,
+            "The motion inside the layer follows, again with exponentials that decay.",
+            lambda motion: _same(motion, (_wave / _rising).subs(B, r * A)),
+        ),
+        Step(
+            "one_layer",
+            sp.Function("T")(z),
+            sp.cos(k * z) / (sp.cos(k * H) + sp.I * alpha * sp.sin(k * H)),
+            "Bare rock would move by $2A_b$. One layer on the rock moves this many times as much.",
+            lambda ratio: _same(ratio, (_wave / (2 * _rising)).subs(B, A)),
+        ),
+    ),
+)
