@@ -1,0 +1,188 @@
+"""A structure that fails if any of its modes does.
+
+Mode k fails, the event E_k, when a standard normal Z_k exceeds beta_k. Equation numbers are those
+of Yamazaki, Suzuki and Akiyama.
+"""
+
+import sympy as sp
+
+from derivations.core import Derivation, Step
+from derivations.special import Phi, phi
+
+beta_1, beta_2, rho, z, w = sp.symbols("beta_1 beta_2 rho z w", real=True)
+rho_min, rho_sum = sp.symbols("rho_min rho_sum", real=True)
+P_k, P_sum, P_max, P_km, P_kn, Omega = sp.symbols("P_k P_sum P_max P_km P_kn Omega", positive=True)
+j = sp.Symbol("j", integer=True, positive=True)
+I_1, I_2, I_3 = sp.symbols("I_1 I_2 I_3")
+a_1, a_2, b_1, b_2 = sp.symbols("a_1 a_2 b_1 b_2", real=True)
+
+_u, _v = sp.symbols("u v", real=True)
+_t = sp.Symbol("t", positive=True)
+_P = sp.Function("P")
+_spread = sp.sqrt(1 - rho**2)
+_corner = Phi(-beta_1) * Phi(-(beta_2 - rho * beta_1) / _spread)
+_density = phi(beta_1) * phi((beta_2 - rho * beta_1) / _spread) / _spread
+
+
+def _mean(polynomial: sp.Expr) -> sp.Expr:
+    """Return the mean of a polynomial in two independent standard normals."""
+
+    def moment(order: int) -> sp.Expr:
+        return sp.exp(_t**2 / 2).diff(_t, order).subs(_t, 0)
+
+    return sum(c * moment(m) * moment(n) for (m, n), c in sp.Poly(polynomial, _u, _v).terms())
+
+
+def _is_correlation(claim: sp.Expr) -> sp.Expr:
+    first, second = a_1 * _u + a_2 * _v, b_1 * _u + b_2 * _v
+    return claim - _mean(first * second) / sp.sqrt(_mean(first**2)) / sp.sqrt(_mean(second**2))
+
+
+def _is_union(claim: sp.Expr) -> list[sp.Expr]:
+    outcomes = sp.utilities.iterables.cartes((0, 1), repeat=3)
+    return [claim.subs(zip((I_1, I_2, I_3), o, strict=True)) - max(o) for o in outcomes]
+
+
+def _share_of_mode(claim: sp.Expr, *, lower: bool) -> list[sp.Expr]:
+    """Check a bound on P(mode 3 alone fails) by its gap, from the four ways that mode 3 fails."""
+    alone, with_1, extra, with_both = sp.symbols("q_0:4", positive=True)
+    with_2 = with_1 + extra
+    values = {
+        P_k: alone + with_1 + with_2 + with_both,
+        P_sum: with_1 + with_2 + 2 * with_both,
+        P_max: with_2 + with_both,
+    }
+    return [claim.subs(values) - alone - (-with_both if lower else with_1)]
+
+
+def _is_corner(claim: sp.Expr) -> sp.Expr:
+    # Z_1 = u and Z_2 = rho u + sqrt(1 - rho²) v, so the corner is a product of two tails.
+    (height,) = sp.solve(rho * beta_1 + _spread * _v - beta_2, _v)
+    tail = sp.integrate(phi(_u), (_u, w, sp.oo))
+    return (claim - tail.subs(w, beta_1) * tail.subs(w, height)).rewrite(sp.erf)
+
+
+def _is_exact_in_known_cases(claim: sp.Expr) -> list[sp.Expr]:
+    # With both planes through the origin the wedge holds its share of the full turn.
+    wedge = (sp.pi - sp.acos(rho)) / (2 * sp.pi)
+    return [
+        claim.subs(rho, 0) - Phi(-beta_1) * Phi(-beta_2),
+        claim.subs({beta_1: 0, beta_2: 0}) - wedge,
+        claim - claim.subs({beta_1: beta_2, beta_2: beta_1}, simultaneous=True),
+    ]
+
+
+def _is_slope_in_rho(claim: sp.Expr) -> list[sp.Expr]:
+    # The pair's probability is the integral of `strip` over beta_1 from its value upwards.
+    strip = phi(beta_1) * Phi(-(beta_2 - rho * beta_1) / _spread)
+    gap = sp.factor(sp.together((claim.diff(beta_1) + strip.diff(rho)) / _density))
+    return [gap, claim.subs(beta_1, sp.oo)]
+
+
+def _is_in_fisher_scale(claim: sp.Expr) -> list[sp.Expr]:
+    r = (_t**2 - 1) / (_t**2 + 1)
+    spread = 2 * _t / (_t**2 + 1)
+    density = _density.subs(_spread, spread).subs(rho, r)
+    integrand = sp.powsimp(density * r.diff(_t) * _t)
+    return [sp.simplify(sp.exp(claim.subs(z, sp.log(_t))).rewrite(sp.exp) / integrand) - 1]
+
+
+def _is_conditional_failure(claim: sp.Expr) -> list[sp.Expr]:
+    (own,) = sp.solve(sp.sqrt(rho) * w + sp.sqrt(1 - rho) * _v - beta_1, _v)
+    return [(claim - sp.integrate(phi(_u), (_u, z, sp.oo)).subs(z, own)).rewrite(sp.erf)]
+
+
+UNION = Derivation(
+    "The union of failure modes",
+    (
+        Step(
+            "indicator",
+            sp.Symbol("I"),
+            I_1 + I_2 + I_3 - I_1 * I_2 - I_1 * I_3 - I_2 * I_3 + I_1 * I_2 * I_3,
+            "$I_k$ is 1 if mode $k$ fails, else 0. The system holds only if every mode holds.",
+            _is_union,
+        ),
+        Step(
+            "count",
+            sp.Function("c")(j),
+            1 + (j - 1) * (j - 2) * (j - 3) / 6,
+            "Cut after the triples (eq. 1), the sum counts $j$ joint failures this many times.",
+            lambda count: count - sp.expand_func(j - sp.binomial(j, 2) + sp.binomial(j, 3)),
+        ),
+        Step(
+            "lower",
+            sp.Symbol("L_k"),
+            P_k - P_sum,
+            "Mode $k$ adds at least this: the sum of its overlaps counts some failures twice.",
+            lambda bound: _share_of_mode(bound, lower=True),
+        ),
+        Step(
+            "upper",
+            sp.Symbol("U_k"),
+            P_k - P_max,
+            "It adds at most this: its largest overlap has been counted already.",
+            lambda bound: _share_of_mode(bound, lower=False),
+        ),
+    ),
+)
+
+PAIR = Derivation(
+    "Two linearised modes",
+    (
+        Step(
+            "correlation",
+            rho,
+            (a_1 * b_1 + a_2 * b_2) / sp.sqrt(a_1**2 + a_2**2) / sp.sqrt(b_1**2 + b_2**2),
+            "Margins with gradients $a$ and $b$ are correlated by the cosine between those.",
+            _is_correlation,
+        ),
+        Step(
+            "corner",
+            _P(sp.Symbol("A")),
+            _corner,
+            "A right-angled corner, set on one plane where the two cross, is a product of tails.",
+            _is_corner,
+        ),
+        Step(
+            "estimate",
+            sp.Symbol("P_12"),
+            (1 - sp.acos(rho) / sp.pi)
+            * (_corner + _corner.subs({beta_1: beta_2, beta_2: beta_1}, simultaneous=True)),
+            r"Eq. 2 weights two corners by the wedge's angle: exact at $\rho = 0$ or $\beta = 0$.",
+            _is_exact_in_known_cases,
+        ),
+        Step(
+            "slope",
+            sp.Derivative(sp.Function("P_12")(rho), rho),
+            _density,
+            r"The exact probability grows with $\rho$ at the rate of the joint density (Plackett).",
+            _is_slope_in_rho,
+        ),
+        Step(
+            "log integrand",
+            sp.log(sp.Derivative(sp.Function("P_12")(z), z)),
+            -((beta_1 - beta_2) ** 2) * (1 + sp.exp(2 * z)) / 8
+            - (beta_1 + beta_2) ** 2 * (1 + sp.exp(-2 * z)) / 8
+            - sp.log(sp.pi * (sp.exp(z) + sp.exp(-z))),
+            r"With $\rho = \tanh z$ that rate has one smooth peak, and nothing cancels.",
+            _is_in_fisher_scale,
+        ),
+        Step(
+            "given common part",
+            sp.Function("p")(w),
+            Phi(-(beta_1 - sp.sqrt(rho) * w) / sp.sqrt(1 - rho)),
+            r"Modes $\sqrt{\rho}\,w + \sqrt{1-\rho}\,v_k$ are independent once $w$ is fixed.",
+            _is_conditional_failure,
+        ),
+    ),
+)
+
+# The rest is the paper's choice, which no derivation leads to.
+OMEGA = {"product": rho_min * (rho_sum - rho_min), "ratio": rho_min / (rho_sum - rho_min)}
+"""Eq. 3 as it stands in our copy, and as the sentence below it describes it."""
+
+OMEGA_LIMITS = sp.Max(P_km, P_kn), sp.S.One
+"""The range that the paper states for Omega."""
+
+TRIPLE = Omega * sp.Min(P_km, P_kn)
+"""The probability that modes k, m and n all fail, by the definition of Omega."""
