@@ -98,7 +98,7 @@ SITE_RESPONSE = Derivation(
             "rising",
             _A_b,
             _rising,
-            "Displacement and stress are continuous at the base, which fixes the rising wave below.",
+            "Displacement and stress are continuous at the base. This fixes the rising wave below.",
             lambda rising: _same(rising, _beneath()[_A_b]),
         ),
         Step(
