@@ -10,6 +10,8 @@ from derivations import second_order as so
 from reldoc.errors import NoAnswerError
 from reldoc.methods.design_point import DesignPoint
 from reldoc.methods.result import Result, normal_tail, reliability_index
+from reldoc.methods.search import design_points
+from reldoc.methods.systems import series_system
 from reldoc.model.space import Space
 from reldoc.numerics.decimals import Rounded, significant
 from reldoc.numerics.gate import compile_raw, evaluate, to_numpy
@@ -19,25 +21,66 @@ _FORMULAS = ("breitung", "hohenbichler", "tvedt")
 
 
 def form(space: Space, points: Sequence[DesignPoint]) -> Result:
-    """Return Φ(-β) at the nearest of the design `points`."""
+    """Return Φ(-β) at the nearest of the design `points`; of several modes, their union."""
+    if len(space.modes) > 1:
+        return _system(space)
     nearest = _nearest(points)
-    pf, warnings = normal_tail(nearest.beta), []
-    if nearest.beta > 0 and (others := sum(normal_tail(p.beta) for p in points[1:])) > pf / 10:
+    return Result(
+        method="form",
+        pf=Rounded(normal_tail(nearest.beta), 8 if nearest._surface.symbolic else 6),
+        beta=nearest.beta,
+        error=None,
+        warnings=_doubts(points),
+        steps=(f"Searched from several starts and found {count_of(points)}.",),
+        design_points=tuple(points),
+    )
+
+
+def _system(space: Space) -> Result:
+    """Linearise each mode at its own nearest design point, whether or not another covers that."""
+    nearest, warnings = {}, []
+    for name in dict.fromkeys(surface.name for surface in space.surfaces):
+        alone = space.only(name)
+        if points := design_points(alone):
+            nearest[name] = points[0]
+            warnings += [f"{name}: {warning}" for warning in _doubts(points)]
+        elif alone.judged(np.zeros((space.size, 1)))[0][0] <= 0:
+            raise NoAnswerError(
+                f"{name} fails at the median point and has no design point; use auto"
+            )
+        else:
+            warnings.append(f"{name}: no search converged, so this mode is left out of the system")
+    points = sorted(nearest.values(), key=lambda point: round(point.beta, 6))
+    _nearest(points)
+    directions = np.array([point._direction for point in nearest.values()])
+    system = series_system(
+        [point.beta for point in nearest.values()],
+        np.clip(directions @ directions.T, -1, 1),
+        names=list(nearest),
+    )
+    return Result(
+        method="form",
+        pf=Rounded(system.pf, max(1, min(8, int(-math.log10(system.error or 1e-8))))),
+        beta=system.beta if len(points) > 1 else points[0].beta,
+        error=None,
+        warnings=[*warnings, *system.warnings],
+        steps=("Linearised each mode at its design point; pf is the multinormal value.",),
+        design_points=tuple(points),
+        system=system,
+    )
+
+
+def _doubts(points: Sequence[DesignPoint]) -> list[str]:
+    nearest, warnings = points[0], []
+    others = sum(normal_tail(point.beta) for point in points[1:])
+    if nearest.beta > 0 and others > normal_tail(nearest.beta) / 10:
         warnings.append(
             f"pf counts only the nearest of {len(points)} design points; the others add up to "
             f"{significant(others, 2)}"
         )
     if nearest.corner:
         warnings.append("the design point is a corner of the failure region, so pf is too high")
-    return Result(
-        method="form",
-        pf=Rounded(pf, 8 if nearest._surface.symbolic else 6),
-        beta=nearest.beta,
-        error=None,
-        warnings=warnings,
-        steps=(f"Searched from several starts and found {count_of(points)}.",),
-        design_points=tuple(points),
-    )
+    return warnings
 
 
 def sorm(space: Space, points: Sequence[DesignPoint]) -> Result:

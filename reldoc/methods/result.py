@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mpmath import mp, mpf
 
@@ -13,6 +13,9 @@ from reldoc.methods.design_point import DesignPoint
 from reldoc.numerics.decimals import Rounded, significant
 from reldoc.numerics.gate import compile_raw
 from reldoc.numerics.tables import Table, as_html_text, as_text
+
+if TYPE_CHECKING:
+    from reldoc.methods.systems import SeriesSystem
 
 _INDEX, _TAIL = -PhiInv(level), Phi(-t)
 _MOST_POINTS_SHOWN = 4
@@ -33,6 +36,7 @@ class Result:
         steps: what was done, in sentences.
         design_points: every one that was found, nearest first.
         estimates: other values of pf, by the name of their formula.
+        system: from `form` on several modes: each mode, their correlations, and the bounds.
         check: the answer of an independent method.
         samples, seed: for sampling.
         interval: for sampling, the 95 % confidence interval of pf.
@@ -50,6 +54,7 @@ class Result:
     steps: tuple[str, ...] = ()
     design_points: tuple[DesignPoint, ...] = ()
     estimates: Mapping[str, Rounded] = field(default_factory=dict)
+    system: "SeriesSystem | None" = None
     check: "Result | None" = None
     samples: int | None = None
     seed: int | None = None
@@ -72,6 +77,7 @@ class Result:
         sometimes = {
             "design_points": [point.as_dict() for point in self.design_points] or None,
             "estimates": {name: str(pf) for name, pf in self.estimates.items()} or None,
+            "system": self.system and self.system.as_dict(),
             "check": self.check and self.check.as_dict(),
             "samples": self.samples,
             "seed": self.seed,
@@ -101,6 +107,8 @@ class Result:
     def tables(self) -> list[tuple[str, Table]]:
         """Return everything that the result shows, as tables with their captions."""
         tables = [("", self.summary())]
+        if self.system:
+            tables += self.system.tables()
         if self.estimates:
             rows = [
                 (name, significant(pf, 4), reliability_index(pf))

@@ -68,6 +68,13 @@ class Space:
             found += [Surface(self, "undefined", margin) for margin in self.problem._domain_margins]
         return found
 
+    def only(self, name: str) -> "Space":
+        """Return the same space with the surfaces of one mode alone."""
+        single = object.__new__(Space)
+        single.__dict__ = self.__dict__ | {"surfaces": [s for s in self.surfaces if s.name == name]}
+        single.__dict__.pop("_scales", None)
+        return single
+
     @cached_property
     def _scales(self) -> list[Any]:
         """Each surface's typical size, so that modes in different units can be compared."""

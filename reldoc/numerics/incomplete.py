@@ -1,7 +1,7 @@
 """The regularised incomplete gamma and beta functions at any precision and for any shapes.
 
 mpmath's series fail or take minutes once a shape is in the thousands, which is a coefficient of
-variation of 2 %. Arb serves moderate shapes; large ones are integrated directly.
+variation of 2 %. Moderate shapes are summed as series, and large ones integrated directly.
 """
 
 from collections.abc import Callable
@@ -20,7 +20,7 @@ def gamma_tail(k: mpf, x: mpf, upper: bool) -> mpf:
     """Return Q(k, x) if `upper`, else P(k, x)."""
     if not 0 < x < 2**200:
         return mp.nan if x != x or x < 0 else mpf((x == 0) == upper)
-    if k > 1 and (x > k) != upper:
+    if (k > 1 or x > mp.prec) and (x > k) != upper:
         return 1 - gamma_tail(k, x, not upper)
     if k > 4 * mp.prec or (upper and x > mp.prec):
 
@@ -28,9 +28,12 @@ def gamma_tail(k: mpf, x: mpf, upper: bool) -> mpf:
             return _tail(lambda t: k * t - t.exp(), x.log(), 1 if upper else -1, k + x, k.lgamma())
 
         return _in_arb(integrated, k, x)
-    if upper:
-        return _in_arb(lambda k, x: x.gamma_upper(k, regularized=1), k, x)
-    return _in_arb(lambda k, x: x.gamma_lower(k, regularized=1), k, x)
+    # DLMF 8.5.1, summed directly: Arb's and mpmath's own routes take seconds at some whole shapes.
+    with mp.extraprec(30 + (int(1.5 * max(x - k, 0)) + max(0, -mp.mag(k)) if upper else 0)):
+        k, x = mp.convert(k), mp.convert(x)
+        series = mp.hypsum(1, 1, ("Z", "R"), [1, k + 1], x, maxterms=10**6)
+        lower = mp.exp(k * mp.ln(x) - x - mp.loggamma(k + 1)) * series
+        return 1 - lower if upper else lower
 
 
 def beta_tail(p: mpf, q: mpf, x: mpf) -> mpf:
@@ -48,9 +51,13 @@ def _beta_below(p: Any, q: Any, x: Any) -> Any:
     if p > 4 * mp.prec and q > 4 * mp.prec:
         start = (x / (1 - x)).log()
         return _tail(lambda t: p * t - (p + q) * t.exp().log1p(), start, -1, p + q, log_norm)
-    # A series of positive terms: DLMF 8.17.8.
+    # A series of positive terms: DLMF 8.17.8. Near 1 it is slow, and Arb transforms it.
     lead = p * x.log() + q * (-x).log1p() - p.log() - log_norm
-    return lead.exp() * x.hypgeom_2f1(p + q, 1, p + 1)
+    if x > 0.95:
+        return lead.exp() * x.hypgeom_2f1(p + q, 1, p + 1)
+    with mp.workprec(flint.ctx.prec):
+        a, c, z = map(_midpoint, (p + q, p + 1, x))
+        return lead.exp() * arb(mp.hypsum(2, 1, ("R", "Z", "R"), [a, 1, c], z, maxterms=10**7))
 
 
 def _tail(log_f: Callable[[Any], Any], start: Any, side: int, size: Any, log_norm: Any) -> Any:
@@ -87,7 +94,11 @@ def _in_arb(function: Callable[..., Any], *args: mpf) -> mpf:
         with flint.ctx.workprec(mp.prec + (size + extra) // 32 * 32 + 32):
             ball = function(*map(arb, numbers))
             if ball.is_finite() and ball.rel_accuracy_bits() >= mp.prec:
-                mantissa, exponent = ball.mid().man_exp()
-                return mpf((int(mantissa), int(exponent)))
+                return _midpoint(ball)
     shown = ", ".join(map(mp.nstr, numbers))
     raise NoAnswerError(f"an incomplete gamma or beta function cannot be evaluated at ({shown})")
+
+
+def _midpoint(ball: Any) -> mpf:
+    mantissa, exponent = ball.mid().man_exp()
+    return mpf((int(mantissa), int(exponent)))

@@ -150,7 +150,9 @@ def integrate(
     2.753624118606233695075623e-89
     """
     panels = [_Panel(a, b, (True, True)) for a, b in pairwise(points) if b - a > _resolution(a, b)]
-    for panel in panels:
+    if len(panels) > _MOST_PANELS:
+        raise NoAnswerError(f"the integrand falls into more than {_MOST_PANELS} pieces")
+    for panel in deadline.over(panels) if deadline else panels:
         panel.sample(f)
     highest = max(32, min(1024, 2 ** int(-0.6 * mp.mag(tolerance)).bit_length()))
     while True:

@@ -149,3 +149,21 @@ def test_the_moment_methods_on_a_product():
 def test_the_moment_methods_use_the_truncated_variable():
     problem = Problem("x", {"x": Normal(mean=0, sd=1, lower=0)})
     assert reldoc.solve(problem, "fosm").beta == pytest.approx(math.sqrt(2 / (math.pi - 2)))
+
+
+def test_a_series_system_reports_every_mode_even_one_that_another_covers():
+    modes = {"first": "3 - x", "second": "3 - 0.6*x - 0.8*y", "covered": "4 - x"}
+    result = reldoc.solve(Problem(modes, XY), "form")
+    assert result.system.betas == pytest.approx((3, 3, 4))
+    assert result.system.correlation[0] == pytest.approx((1, 0.6, 1))
+    assert float(result.pf / reldoc.solve(Problem(modes, XY), "exact").pf) == pytest.approx(
+        1, abs=1e-4
+    )
+    assert [mode["name"] for mode in result.as_dict()["system"]["modes"]] == list(modes)
+    assert "Ditlevsen" in repr(result)
+
+
+def test_a_mode_with_no_design_point_is_named():
+    result = reldoc.solve(Problem({"real": "3 - x", "never": "1 + y^2"}, XY), "form")
+    assert result.beta == pytest.approx(3)
+    assert result.warnings[0].startswith("never: no search converged")

@@ -104,7 +104,7 @@ def test_the_inverse_normal_keeps_its_tail(z, close):
 
 @pytest.mark.parametrize(
     ("shape", "at"),
-    [(2, 700), (40, 3), (230, 240), (5, 150), (3000, 2990), (3000, 3600), (3000, 20)],
+    [(2, 700), (40, 3), (230, 240), (400, 383), (5, 150), (3000, 2990), (3000, 3600), (3000, 20)],
 )
 def test_the_incomplete_gamma_function_is_a_poisson_sum(shape, at, close):
     def poisson(counts):

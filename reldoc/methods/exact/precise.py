@@ -96,9 +96,8 @@ class PreciseIntegral:
             cells = self.search.cells(formula, outer)
             starts = self.search.roots(formula, outer, cells)
             both = self._bound((formula, slope(formula, stage.symbol)), index + 1)
-            for owner, a, b, monotone, start in zip(
-                cells.owner, cells.low, cells.high, cells.monotone, starts, strict=True
-            ):
+            found = zip(cells.owner, cells.low, cells.high, cells.monotone, starts, strict=True)
+            for owner, a, b, monotone, start in self.region.deadline.over(found):
                 at = partial(both, *places[owner])
                 x = _newton(at, variate.value(mpf(start))) if monotone and start == start else None
                 if x is not None and a <= (t := variate.reduced(x)) <= b:
