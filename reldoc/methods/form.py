@@ -50,7 +50,7 @@ def _system(space: Space) -> Result:
             )
         else:
             warnings.append(f"{name}: no search converged, so this mode is left out of the system")
-    points = sorted(nearest.values(), key=lambda point: round(point.beta, 6))
+    points = tuple(sorted(nearest.values(), key=lambda point: round(point.beta, 6)))
     _nearest(points)
     directions = np.array([point._direction for point in nearest.values()])
     system = series_system(

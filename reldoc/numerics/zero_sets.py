@@ -4,15 +4,18 @@ Everything here may list too much but never too little: a spurious boundary cost
 subinterval, whereas a missing one would be a wrong answer.
 """
 
+import random
 from collections.abc import Iterable, Iterator, Set
 from itertools import product
 from math import prod
 
 import sympy as sp
+from mpmath import mp, mpf
 
 from derivations import roots as quadratic
 from derivations.branching import Greatest, Least, Magnitude, Undefined, Where
 from reldoc.errors import NoAnswerError
+from reldoc.numerics.gate import compile_raw
 
 MOST_BRANCHES = 128
 _BRANCHING = (Where, Least, Greatest, Magnitude, Undefined)
@@ -118,6 +121,25 @@ def _split(total: sp.Expr, variables: Set[sp.Symbol]) -> list[sp.Expr]:
         if part.free_symbols & variables
     ]
     return [part for part, times in found for _ in range(min(times, 2))]
+
+
+def vanishes_widely(expr: sp.Expr) -> bool:
+    """Return whether `expr` is 0 on a whole region, as told by its being rounding noise at random.
+
+    >>> x = sp.Symbol("x", real=True)
+    >>> vanishes_widely(sp.sqrt(x**2 + 2 * x + 1) - x - 1), vanishes_widely(x / 10**90)
+    (True, False)
+    """
+    symbols = sorted(expr.free_symbols, key=str)
+    function, rng = compile_raw(symbols, expr, "mpmath"), random.Random(0)
+    for trial in range(16):
+        point = [mpf(rng.uniform(-3 * (trial % 2), 3)) for _ in symbols]
+        with mp.workdps(60):
+            coarse = function(*point)
+        with mp.workdps(120):
+            if abs(function(*point)) <= abs(coarse) * 1e-30:
+                return True
+    return False
 
 
 def closed_roots(expr: sp.Expr, y: sp.Symbol, *, stable: bool = True) -> list[sp.Expr] | None:

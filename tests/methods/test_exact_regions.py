@@ -99,3 +99,12 @@ def test_a_change_of_units_leaves_a_searched_boundary_alone():
         return str(reldoc.solve(reldoc.Problem(g, variables), "exact", digits=10).pf)
 
     assert pf("1e-15") == pf("1") == pf("1e15")
+
+
+def test_branches_that_share_a_boundary():
+    problem = reldoc.Problem("sqrt(x*y)*abs(x) - 1/2", STANDARD)
+    with mp.workdps(20):
+        truth = 2 * over_x(
+            lambda x: Phi(min(1 / (4 * x**3), 99)) - 0.5, [0, 0.2, 0.4, 0.7, 1, 2, 4, 12]
+        )
+    assert str(reldoc.solve(problem, "exact").pf) == significant(truth, 12)

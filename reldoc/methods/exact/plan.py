@@ -16,7 +16,7 @@ from derivations.branching import Undefined
 from reldoc.errors import NoAnswerError
 from reldoc.model.algebra import restrictions
 from reldoc.numerics.deadline import Deadline
-from reldoc.numerics.zero_sets import closed_roots, edges, zeros
+from reldoc.numerics.zero_sets import closed_roots, edges, vanishes_widely, zeros
 
 _MOST_CUTS = 1500
 _DEEPEST = 40
@@ -103,6 +103,9 @@ def make_plan(
         solved = {h: closed_roots(h, y) for h in deadline.over(cutting)}
         roots = dict.fromkeys(root for found in solved.values() for root in found or ())
         implicit = tuple(h for h, found in solved.items() if found is None)
+        if stages:
+            # Where two branches share a boundary their crossing is everywhere, and marks no cut.
+            implicit = tuple(h for h in deadline.over(implicit) if not vanishes_widely(h))
         ready = [s for s in systems if len(s) <= 1 + len(stages) and sp.Tuple(*s).has(y)]
         stages.insert(0, Stage(y, tuple(roots), implicit, tuple(dict.fromkeys(ready))))
         if outer:

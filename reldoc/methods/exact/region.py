@@ -120,7 +120,9 @@ class Search:
         )
         if not found.resolved and len(outer) + 1 == len(self.axes):
             raise NoAnswerError(f"the limit state's roots in {symbols[-1]} cannot be told apart")
-        self.resolved &= found.resolved
+        if not found.resolved:
+            self.resolved, sure = False, found.monotone
+            return Cells(found.owner[sure], found.low[sure], found.high[sure], sure[sure], False)
         return found
 
     def roots(self, formula: sp.Expr, outer: Sequence[Array], cells: Cells) -> Array:
