@@ -50,7 +50,7 @@ def read_table(
     start = next(n for n, row in enumerate(rows) if row.numeric() == columns)
     width = len(rows[start].cells)
     # A damaged first row must be reported, not taken for a heading.
-    while start and columns[0] in rows[start - 1].numeric() and len(rows[start - 1].cells) <= width:
+    while start and rows[start - 1].numeric() and len(rows[start - 1].cells) <= width:
         start -= 1
     above = rows[:start]
     body = [row for row in rows[start:] if not lines[row.line - 1].lstrip().startswith("#")]
@@ -88,7 +88,7 @@ def read_table(
 def _rows(lines: list[str], delimiter: str) -> list[_Row]:
     rows = []
     for number, line in enumerate(lines, 1):
-        text = re.sub(r"^\s*#+ *", "", line)
+        text = re.sub(r"^\s*(?:#+ *|```.*)", "", line)
         if delimiter == " ":
             cells = re.findall(r'"[^"]*"|\S+(?: [(\[][^()\[\]]*[)\]])?', text)
             if len(cells) > 1 and all(_BRACKETED.match(word) for word in text.split()):
@@ -227,4 +227,4 @@ def _lost_its_exponent(values: list[str]) -> bool:
     """Return whether the last number looks like "6.0" or "6.0e-0" cut from "6.0e-05"."""
     *rest, last = values
     towers = abs(float(last)) > max(abs(float(value)) for value in rest)
-    return towers and any("e" in value for value in rest) and not re.search(r"e[-+]?\d\d", last)
+    return towers and not re.search(r"e[-+]?\d\d", last)

@@ -39,21 +39,20 @@ def even_step(printed: Sequence[str], lines: Sequence[int]) -> float:
     slack = np.minimum(last_digit / 2 + 1e-3 * mean + 2e-7 * times, mean / 4)
     for digits in range(1, 13):
         for step in float(f"{mean:.{digits}g}"), 1 / float(f"{1 / mean:.{digits}g}"):
-            if _fits(times - step * counts, slack):
+            if (np.abs(times - step * counts) <= slack).all():
                 return step
     if (np.abs(times - mean * counts) <= slack + max(slack[0], slack[-1])).all() and (
         np.ptp(gaps) <= 2.01 * slack.max()
     ):
         return mean
     usual = float(np.sort(gaps)[(gaps.size - 1) // 2])
-    odd = np.abs(gaps - usual) > slack[1:] + slack[:-1]
+    # Blame the first gap that is odd beside the usual or the mean gap, or else the worst drift.
+    allowed = slack[1:] + slack[:-1]
+    odd = np.abs(gaps - usual) > allowed
+    if not odd.any():
+        odd = np.abs(gaps - mean) > allowed
     at = int(np.argmax(odd) + 1 if odd.any() else np.argmax(np.abs(times - mean * counts)))
     raise InputError(
         f"line {lines[at]}: uneven time step: {printed[at]} follows {printed[at - 1]}, and does "
         f"not keep to the usual step of {usual:.6g}; restore missing rows or resample the record"
     )
-
-
-def _fits(errors: np.ndarray, slack: np.ndarray) -> bool:
-    """Return whether one shift of the origin brings every error within its slack."""
-    return bool((errors - slack).max() <= (errors + slack).min())
