@@ -1,0 +1,157 @@
+"""Design loads: for one sum of loads, for the two-segment bar, and as a combination coefficient.
+
+Everywhere `risk` is the expected number of crossings in `life`, the paper's failure probability.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from scipy.optimize import minimize_scalar
+from scipy.special import expit
+
+from reldoc.errors import InputError, NoSolutionError
+from reldoc.methods.loads._effect import Effect, level_for
+from reldoc.methods.loads.crossings import _effect, _warn_unless_rare
+from reldoc.methods.loads.process import Load, Loads, _listed, _number, _positives
+from reldoc.numerics.reals import Real
+
+_LOG_ODDS = 30
+"""The search for the least cost gives each segment at least exp(-30) of the risk."""
+
+
+@dataclass(frozen=True)
+class BarDesign:
+    """Design loads of a bar whose segment 1 carries the first load, and segment 2 both.
+
+    Attributes:
+        first: δ₁, for segment 1.
+        both: δ₁ + δ₂, for segment 2.
+        risks: the expected crossings in each segment.
+        cost: Σ length·design load, to which the bar's volume is proportional.
+    """
+
+    first: float
+    both: float
+    risks: tuple[float, float]
+    cost: float
+
+
+def design_load(
+    loads: Loads,
+    *,
+    risk: Real,
+    life: Real,
+    influence: Sequence[Real] | None = None,
+    two_sided: bool = False,
+) -> float:
+    """Return the level that Σ influence·load crosses `risk` times in `life`.
+
+    >>> from reldoc import Normal
+    >>> load = Load(Normal(mean=1, sd=0.5), frequency=12566)
+    >>> round(design_load(load, risk=5e-4, life=50), 2)
+    4.09
+    """
+    effect, (count, span) = _effect(loads, influence), _target(risk, life)
+    level = level_for([effect], count / span, two_sided)
+    _warn_unless_rare(count, effect.measured(level, two_sided)[1])
+    return level
+
+
+def bar_design_loads(
+    first: Load,
+    second: Load,
+    *,
+    risk: Real,
+    life: Real,
+    rule: str = "equal",
+    lengths: Sequence[Real] = (1, 1),
+    two_sided: bool = False,
+) -> BarDesign:
+    """Share `risk` between the bar's segments, by the `rule` "equal" or "least-cost"."""
+    if rule not in ("equal", "least-cost"):
+        raise InputError(f'rule: {rule!r} is not known; use "equal" or "least-cost"')
+    near, far = _listed(first, "first"), _listed(second, "second")
+    effects = _effect(near, None), _effect(near + far, None)
+    (count, span), sizes = _target(risk, life), _positives(lengths, "lengths", 2)
+
+    def design(log_odds: float) -> BarDesign:
+        risks = count * float(expit(log_odds)), count * float(expit(-log_odds))
+        one, two = (
+            level_for([effect], share / span, two_sided)
+            for effect, share in zip(effects, risks, strict=True)
+        )
+        return BarDesign(one, two, risks, sizes[0] * one + sizes[1] * two)
+
+    log_odds = 0.0
+    if rule == "least-cost":
+        bounds, options = (-_LOG_ODDS, _LOG_ODDS), {"xatol": 1e-6}
+        log_odds = minimize_scalar(lambda x: design(x).cost, bounds=bounds, options=options).x
+    bar = design(log_odds)
+    levels = zip(effects, (bar.first, bar.both), strict=True)
+    _warn_unless_rare(count, sum(effect.measured(x, two_sided)[1] for effect, x in levels))
+    return bar
+
+
+def combination_coefficient(
+    loads: Sequence[Load],
+    *,
+    nominal: Sequence[Real],
+    risk: Real,
+    life: Real,
+    influence: Sequence[Real] | None = None,
+) -> float:
+    """Return the n_c for which the level n_c·Σ influence·nominal has this `risk`.
+
+    As in the paper, the crossings of each load alone are added to those of the sum. A result
+    above 1 means that the `nominal` loads are too low for the risk.
+
+    >>> from reldoc import Normal
+    >>> load = Load(Normal(mean=1, sd=0.5), frequency=12566)
+    >>> round(combination_coefficient([load, load], nominal=[4, 4], risk=1e-3, life=50), 3)
+    0.786
+    """
+    listed, (count, span) = _listed(loads), _target(risk, life)
+    if nominal is None:
+        raise InputError("nominal: give each load's own design value")
+    factors = _positives(influence, "influence", len(listed))
+    total = sum(
+        b * q for b, q in zip(factors, _positives(nominal, "nominal", len(listed)), strict=True)
+    )
+    effects = [Effect(listed, factors)]
+    if len(listed) > 1:
+        effects += [Effect([load], [b]) for load, b in zip(listed, factors, strict=True)]
+    level = level_for(effects, count / span)
+    if level <= 0:
+        raise NoSolutionError("loads: their design value is not positive; reverse their sign")
+    _warn_unless_rare(count, sum(effect.measured(level)[1] for effect in effects))
+    return level / total
+
+
+def turkstra_load(
+    loads: Sequence[Load],
+    *,
+    risk: Real,
+    life: Real,
+    influence: Sequence[Real] | None = None,
+    companion: Real = 0.5,
+) -> float:
+    """Return the worst sum of one load at its own design value and the others at everyday ones.
+
+    The everyday value is the quantile `companion`, by default the median. The rule can be well
+    on the unsafe side of `design_load`.
+    """
+    listed, (count, span) = _listed(loads), _target(risk, life)
+    factors = _positives(influence, "influence", len(listed))
+    fraction = _number(companion, "companion", above=0, below=1)
+    everyday, rises, outside = 0.0, [], 0.0
+    for load, b in zip(listed, factors, strict=True):
+        effect, usual = Effect([load], [b]), b * float(load.distribution.quantile(fraction))
+        peak = level_for([effect], count / span)
+        everyday, outside = everyday + usual, max(outside, effect.measured(peak)[1])
+        rises.append(peak - usual)
+    _warn_unless_rare(count, outside)
+    return everyday + max(rises)
+
+
+def _target(risk: Real, life: Real) -> tuple[float, float]:
+    return _number(risk, "risk", above=0, below=1), _number(life, "life", above=0)

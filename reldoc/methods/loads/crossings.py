@@ -1,0 +1,123 @@
+"""How often a level is crossed: Rice's formula and the overload method."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from derivations import load_processes as d
+from reldoc.errors import InputError, NoAnswerError
+from reldoc.methods.loads._effect import TINY, Effect
+from reldoc.methods.loads.process import Loads, _listed, _number, _positives
+from reldoc.numerics.gate import evaluate
+from reldoc.numerics.reals import Real
+
+_RARE = 0.1
+
+
+@dataclass(frozen=True)
+class Overloads:
+    """The excursions of a load above a level.
+
+    Attributes:
+        probability: α, the fraction of the time spent above the level.
+        duration: Δ, the mean length of one excursion.
+        count: how many were seen, if they were counted in a series.
+    """
+
+    probability: float
+    duration: float
+    count: int | None = None
+
+
+def crossing_rate(
+    loads: Loads, level: Real, *, influence: Sequence[Real] | None = None, two_sided: bool = False
+) -> float:
+    """Return the mean number of up-crossings of `level` by Σ influence·load, a unit of time.
+
+    With `two_sided`, down-crossings of -`level` count too.
+
+    >>> from reldoc import Normal
+    >>> from reldoc.methods.loads import Load
+    >>> round(crossing_rate(Load(Normal(mean=1, sd=0.5), frequency=6.2832), 2), 4)
+    0.1353
+    """
+    return _measured(loads, level, influence, two_sided)[0]
+
+
+def crossing_risk(
+    loads: Loads,
+    level: Real,
+    *,
+    life: Real,
+    influence: Sequence[Real] | None = None,
+    two_sided: bool = False,
+) -> float:
+    """Return the expected number of crossings in `life`: the failure probability, if it is small.
+
+    A `RuntimeWarning` says when it is no longer a probability.
+    """
+    span = _number(life, "life", above=0)
+    rate, outside = _measured(loads, level, influence, two_sided)
+    _warn_unless_rare(rate * span, outside)
+    return rate * span
+
+
+def overloads(loads: Loads, level: Real, *, influence: Sequence[Real] | None = None) -> Overloads:
+    """Return α and Δ for the excursions of Σ influence·load above `level`."""
+    rate, above = _measured(loads, level, influence, False)
+    if not rate:
+        raise InputError(f"level: the load never crosses {level}; choose one inside its range")
+    return Overloads(above, above / rate)
+
+
+def overload_risk(*, probability: Real, duration: Real, life: Real) -> float:
+    """Return V = αT/Δ for any load whose α and Δ are known. It warns as `crossing_risk` does.
+
+    >>> round(overload_risk(probability=1e-6, duration=0.01, life=50), 6)
+    0.005
+    """
+    above = _number(probability, "probability", at_least=0, at_most=1)
+    values = {
+        d.alpha: above,
+        d.Delta: _number(duration, "duration", above=0),
+        d.T: _number(life, "life", above=0),
+    }
+    count = float(evaluate(d.OVERLOAD["count"], values))
+    _warn_unless_rare(count, above)
+    return count
+
+
+def _effect(loads: Loads, influence: Sequence[Real] | None) -> Effect:
+    listed = _listed(loads)
+    return Effect(listed, _positives(influence, "influence", len(listed)))
+
+
+def _measured(
+    loads: Loads, level: Real, influence: Sequence[Real] | None, two_sided: bool
+) -> tuple[float, float]:
+    effect = _effect(loads, influence)
+    height = _number(level, "level", above=0) if two_sided else _number(level, "level")
+    rate, outside = effect.measured(height, two_sided)
+    barriers = (height, -height) if two_sided else (height,)
+    if rate < TINY and any(effect.ends[0] < barrier < effect.ends[1] for barrier in barriers):
+        raise NoAnswerError(
+            f"level: {height:g} is so far from the load that the rate is below {TINY:g}; "
+            "check the units"
+        )
+    return rate, outside
+
+
+def _warn_unless_rare(count: float, outside: float) -> None:
+    if count > _RARE:
+        message = (
+            f"crossings are not rare: {count:.3g} are expected, and above {_RARE} that number "
+            "is no longer the failure probability; simulate the load"
+        )
+    elif outside > _RARE * count:
+        message = (
+            f"life: the load is past the level from the start with probability {outside:.3g}, "
+            f"which the {count:.3g} expected crossings leave out; add the two for an upper bound"
+        )
+    else:
+        return
+    warnings.warn(message, RuntimeWarning, stacklevel=3)
