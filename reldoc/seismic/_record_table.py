@@ -20,6 +20,8 @@ _OTHER_QUANTITY = re.compile(r"(?<![a-z])(?:vel|disp)|(?<!加)速度|変位", re
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]+)[)\]]")
 _SECONDS = {"s": 1.0, "sec": 1.0, "secs": 1.0, "second": 1.0, "seconds": 1.0, "秒": 1.0}
 _SECONDS |= {"ms": 1e-3, "msec": 1e-3, "millisecond": 1e-3, "milliseconds": 1e-3}
+# A spreadsheet's #N/A or #DIV/0! is a damaged cell, not a comment.
+_COMMENT = re.compile(r"^\s*(?!#N/A|#[A-Z/0]+[!?])(?:#+ *|```.*)")
 _SAMPLE = 500
 
 
@@ -53,7 +55,7 @@ def read_table(
     while start and rows[start - 1].numeric() and len(rows[start - 1].cells) <= width:
         start -= 1
     above = rows[:start]
-    body = [row for row in rows[start:] if not lines[row.line - 1].lstrip().startswith("#")]
+    body = [row for row in rows[start:] if not _COMMENT.match(lines[row.line - 1])]
     headings = [row for row in above[-2:] if columns[-1] < len(row.cells) <= width + 1]
     if delimiter == " ":
         headings = [row for row in headings if len(row.cells) == width]
@@ -88,7 +90,7 @@ def read_table(
 def _rows(lines: list[str], delimiter: str) -> list[_Row]:
     rows = []
     for number, line in enumerate(lines, 1):
-        text = re.sub(r"^\s*(?:#+ *|```.*)", "", line)
+        text = _COMMENT.sub("", line)
         if delimiter == " ":
             cells = re.findall(r'"[^"]*"|\S+(?: [(\[][^()\[\]]*[)\]])?', text)
             if len(cells) > 1 and all(_BRACKETED.match(word) for word in text.split()):

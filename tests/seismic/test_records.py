@@ -159,6 +159,7 @@ def test_a_file_cut_anywhere_is_refused(read, text):
         (TABLE.replace("0,0\n", "0,NaN\n"), {}, 'line 2: .*"NaN" is not a number'),
         (TABLE.replace("0,0\n", "n/a,0\n"), {}, 'line 2: the time "n/a" is not a number'),
         (TABLE.replace("0,0\n", ",0\n"), {}, "line 2: the time is missing"),
+        (TABLE.replace("0.06", "#DIV/0!"), {}, 'line 5: the time "#DIV/0!" is not a number'),
         (TABLE.replace("0.5", "0,5"), {}, "line 3: .*more numbers"),
         (TABLE.replace("0.04", "0.02"), {}, "line 4: uneven"),
         (TABLE.replace("0.04", "0.041"), {}, "line 4: uneven"),
