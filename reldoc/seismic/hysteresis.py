@@ -7,13 +7,17 @@ of the trial displacement, and a move gives the same force whether made at once 
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from derivations import hysteresis as rule
 from reldoc.errors import InputError
+from reldoc.numerics.gate import compile_raw
 from reldoc.seismic._cases import Array, common_shape, finite, fraction, positive, require
 
 _Branches: TypeAlias = tuple[tuple[Any, Any], ...]
@@ -177,7 +181,7 @@ class Trilinear(Spring):
         require(second <= first * _ROUNDING, "yielding", gentler, second)
         require(third <= second * _ROUNDING, "ultimate", gentler, third)
         self._keep(**points, unloading_exponent=exponent, stiffness=first, shape=shape)
-        self._keep(_slopes=(second, third), _yield_chord=(f_y + f_c) / (d_y + d_c))
+        self._keep(_slopes=(second, third), _yield_chord=_chord()(d_y, f_y, d_c, f_c))
 
     def _at_rest(self) -> _State:
         # The memory: both peaks, the force at which unloading began, and the unloading stiffness.
@@ -209,13 +213,23 @@ class Trilinear(Spring):
         forward, backward, turning_force, unloading = state.memory
         forward, backward = np.maximum(forward, displacement), np.maximum(backward, -displacement)
         peak = np.where(sign > 0, forward, backward)
-        chord = (self._skeleton(peak) + self.cracking[1]) / (peak + self.cracking[0])
-        at_yield = self._yield_chord
-        degraded = np.maximum(chord, at_yield * (chord / at_yield) ** self.unloading_exponent)
+        chord = _chord()(peak, self._skeleton(peak), *self.cracking)
+        after_yield = _unloading()(chord, self._yield_chord, self.unloading_exponent)
+        degraded = np.maximum(chord, after_yield)
         loading = distance > branches[0][0]
         turning_force = np.where(loading, force, turning_force)
         unloading = np.where(loading, degraded, unloading)
         return _State(displacement, force, (forward, backward, turning_force, unloading))
+
+
+@cache
+def _chord() -> Callable[..., Any]:
+    return compile_raw((rule.d, rule.F, rule.d_c, rule.F_c), rule.UNLOADING["chord"], "numpy")
+
+
+@cache
+def _unloading() -> Callable[..., Any]:
+    return compile_raw((rule.k, rule.k_y, rule.alpha), rule.UNLOADING["stiffness"], "numpy")
 
 
 def _point(point: Any, name: str) -> tuple[Array, Array]:
