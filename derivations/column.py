@@ -33,6 +33,8 @@ CONCRETE_SHEAR = (
 """Niwa, Yamada, Yokozawa and Okamura (1986): a fit to tests of beams with no hoops."""
 LEVER_ARM = d / sp.Rational(115, 100)
 """Between the chords of the truss, as the JSCE takes it."""
+HINGE_LENGTH = h / 2
+"""An assumption: a common rule of thumb for the length that yields at a column's base."""
 
 _t = sp.Dummy("t", positive=True)
 

@@ -47,10 +47,14 @@ PIER = Derivation(
     ),
 )
 
-x_c, x_y = sp.symbols("x_c x_y", real=True)
-"""The logarithms of the concrete's and the bars' strength, each over its mean."""
-FIT_TERMS = (sp.S.One, x_c, x_y, x_c**2, x_c * x_y, x_y**2)
-"""The logarithm of a capacity or a demand is fitted as a weighted sum of these."""
+u_c, u_y = sp.symbols("u_c u_y", real=True)
+"""The strengths of the concrete and of the bars, as standard normal variables."""
+_s_c, _s_y = (u / sp.sqrt(1 + (u / 4) ** 2) for u in (u_c, u_y))
+FIT_TERMS = (sp.S.One, u_c, u_y, _s_c**2, _s_c * _s_y, _s_y**2)
+"""The logarithm of a capacity or a demand is fitted as a weighted sum of these.
+
+The second-order terms level off. Plain squares would invent failures far from the analysed points.
+"""
 
 rho, v_s, nu, B, W, mu = sp.symbols("rho v_s nu B W mu", positive=True)
 _SHEAR_MODULUS = rho * v_s**2

@@ -1,0 +1,148 @@
+"""A pier's capacities and peak responses as smooth functions of its materials' strengths."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from types import MappingProxyType
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from derivations import pier as formulas
+from reldoc.errors import InputError, NoSolutionError
+from reldoc.model.distributions import Distribution
+from reldoc.model.families import Lognormal
+from reldoc.model.margins import Margins
+from reldoc.numerics.gate import to_numpy
+from reldoc.numerics.np_functions import Array
+from reldoc.numerics.reals import checked
+from reldoc.seismic.motion import Motion
+from reldoc.seismic.pier import Pier
+from reldoc.seismic.shaking import _peaks, _shake_all
+from reldoc.seismic.site import Site
+
+_NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(5)
+_WEIGHTS = _WEIGHTS / _WEIGHTS.sum()
+_GRID = np.array(np.meshgrid(_NODES, _NODES)).reshape(2, -1)
+_GRID_WEIGHTS = np.outer(_WEIGHTS, _WEIGHTS).ravel()
+_ANGLES = np.pi / 8 + np.arange(8) * np.pi / 4
+_TRIALS = np.array([np.cos(_ANGLES), np.sin(_ANGLES)]) * np.tile([1, 2], 4)
+"""Points at one and two standard deviations, which the fit does not see."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scatter:
+    """Coefficients of variation. The materials' are invented; the model factors' are the paper's.
+
+    The three strengths are lognormal and independent.
+    """
+
+    concrete: float = 0.15
+    bars: float = 0.07
+    hoops: float = 0.07
+    flexure: float = 0.10
+    shear: float = 0.20
+    ductility: float = 0.40
+
+    def __post_init__(self) -> None:
+        for name, value in list(vars(self).items()):
+            most = 0.3 if name in ("concrete", "bars", "hoops") else 1
+            place = f"{name} (a coefficient of variation, as a ratio)"
+            object.__setattr__(
+                self, name, float(checked(value, place, at_least=1e-3, at_most=most))
+            )
+
+    def _materials(self) -> dict[str, Distribution]:
+        """Return the distribution of each strength over its mean."""
+        names = ("concrete", "bars", "hoops")
+        return {name: Lognormal(mean=1, cov=getattr(self, name)) for name in names}
+
+    def _strengths(self, name: str, u: Array) -> Array:
+        return Margins({name: self._materials()[name]}, {}).values(u[None])[0]
+
+
+@dataclass(frozen=True, eq=False)
+class Demands:
+    """The fitted quantities M_u, N_B, V_c, delta_y, P_max and delta_max at each intensity.
+
+    Attributes:
+        peak_accelerations: of the bedrock motion (m/s²).
+        coefficients: for each quantity, a row for each intensity of the weights of
+            `derivations.pier.FIT_TERMS` in its logarithm.
+        fit_error: for each quantity and intensity, the largest relative error at eight direct
+            analyses that the fit did not see, one and two standard deviations from the centre.
+    """
+
+    pier: Pier
+    scatter: Scatter
+    peak_accelerations: Array
+    coefficients: Mapping[str, Array] = field(repr=False)
+    fit_error: Mapping[str, Array] = field(repr=False)
+    _analyses: Mapping[str, Array] = field(repr=False)
+
+    def with_capacity_ratio(self, ratio: float) -> Self:
+        """Return the same demands on a pier with other hoops, which do not change its response."""
+        return replace(self, pier=self.pier.with_capacity_ratio(ratio))
+
+
+def pier_demands(
+    pier: Pier,
+    motion: Motion,
+    site: Site,
+    *,
+    peak_accelerations: ArrayLike,
+    scatter: Scatter | None = None,
+) -> Demands:
+    """Shake 33 piers of different strengths at every intensity; fit 25 and test on the rest.
+
+    `motion` is that of the bedrock, and is scaled to each of `peak_accelerations` (m/s²).
+    """
+    scatter = Scatter() if scatter is None else scatter
+    for name, value, kind in (("pier", pier, Pier), ("scatter", scatter, Scatter)):
+        if not isinstance(value, kind):
+            raise InputError(f"{name}: give a reldoc.seismic.{kind.__name__}")
+    peaks = _peaks(peak_accelerations)
+    u = np.hstack([_GRID, _TRIALS])
+    shares = np.array([scatter._strengths("concrete", u[0]), scatter._strengths("bars", u[1])])
+    piers = [_with_strengths(pier, concrete, bars) for concrete, bars in shares.T]
+    response = _shake_all(piers, motion, site, peaks)
+    capacities = {
+        "M_u": [p.capacity.section.ultimate.moment for p in piers],
+        "N_B": [p.capacity.section.balanced_force for p in piers],
+        "V_c": [p.capacity.concrete_shear for p in piers],
+        "delta_y": [p.capacity.yielding.displacement for p in piers],
+    }
+    values = {name: np.tile(row, (len(peaks), 1)) for name, row in capacities.items()}
+    values["P_max"], values["delta_max"] = response.peak_force, response.peak_displacement
+
+    terms = np.array(to_numpy((formulas.u_c, formulas.u_y), formulas.FIT_TERMS)(*u))
+    count, root = _GRID.shape[1], np.sqrt(_GRID_WEIGHTS)
+    projection = np.linalg.pinv(terms[:, :count] * root)
+    fits = {name: np.log(rows[:, :count]) * root @ projection for name, rows in values.items()}
+    errors = {
+        name: np.abs(np.exp(fits[name] @ terms[:, count:]) / rows[:, count:] - 1).max(axis=1)
+        for name, rows in values.items()
+    }
+    analyses = {name: rows[:, :count] for name, rows in values.items()}
+    peaks.setflags(write=False)
+    return Demands(pier, scatter, peaks, *map(_frozen, (fits, errors, analyses)))
+
+
+def _with_strengths(pier: Pier, concrete: float, bars: float) -> Pier:
+    strengths: dict[str, Any] = {
+        "concrete_strength": concrete * pier.section.concrete_strength,
+        "yield_strength": bars * pier.section.yield_strength,
+    }
+    try:
+        return replace(pier, section=replace(pier.section, **strengths))
+    except (InputError, NoSolutionError) as error:
+        raise NoSolutionError(
+            f"scatter: the model fails for concrete at {concrete:.2f} and bars at {bars:.2f} times "
+            f"their mean strength ({error})"
+        ) from None
+
+
+def _frozen(arrays: dict[str, Array]) -> Mapping[str, Array]:
+    for array in arrays.values():
+        array.setflags(write=False)
+    return MappingProxyType(arrays)
