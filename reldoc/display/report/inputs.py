@@ -1,0 +1,102 @@
+"""The sections that restate the problem."""
+
+from collections.abc import Iterator, Mapping
+
+import sympy as sp
+
+from reldoc.display.report import boxes
+from reldoc.display.report.blocks import Block
+from reldoc.display.report.calculation import Calculation
+from reldoc.display.report.numbers import shown
+from reldoc.display.report.source import formula_text
+from reldoc.display.report.typesetting import Typesetter
+from reldoc.errors import ReldocError
+from reldoc.model.distributions import Distribution
+from reldoc.model.moments import moments
+from reldoc.model.problem import Problem
+from reldoc.numerics.decimals import significant
+from reldoc.numerics.tables import Table
+
+
+def inputs(calculation: Calculation) -> Iterator[Block]:
+    problem = calculation._problem
+    yield "Units are those of the input, and are not converted. A number with … is rounded."
+    if problem._definitions:
+        yield "Constants:"
+        setter = Typesetter(problem._names)
+        for name, formula in problem._definitions.items():
+            yield from setter.equations(name, formula, shown(problem._values[name]))
+    yield "Random variables:"
+    yield variable_table(problem.variables, problem._declared)
+    if any(map(is_truncated, problem.variables.values())):
+        yield "Parameters hold before truncation; the last two columns hold after it."
+    if problem.correlation:
+        yield "Correlations. The joint distribution is Nataf's; other pairs are independent."
+        rows = [
+            (a, b, _given(problem._pairs[a, b], rho), problem._normal_correlations.get((a, b), 0))
+            for (a, b), rho in problem.correlation.items()
+        ]
+        yield Table(["between", "and", "Pearson's ρ", "ρ of the underlying normals"], rows)
+    elif len(problem.variables) > 1:
+        yield "The variables are independent."
+
+
+def limit_states(calculation: Calculation) -> Iterator[Block]:
+    problem = calculation._problem
+    setter, several = Typesetter(problem._names), len(problem.limit_states) > 1
+    yield (
+        "The structure is a series system: it fails where any of these is ≤ 0."
+        if several
+        else f"The structure fails where {margin_name(problem)} ≤ 0."
+    )
+    for count, (name, g) in enumerate(problem.limit_states.items(), 1):
+        if several or name != "g":
+            yield f"Mode {count}: {name}"
+        if isinstance(g, sp.Expr):
+            yield from setter.equations(boxes.name(margin_name(problem, name)), g)
+        else:
+            yield f"The limit state is the Python function {g}, which cannot be typeset."
+    if problem.undefined == "failure":
+        yield "A point at which a limit state has no real value counts as failed."
+
+
+def margin_name(problem: Problem, mode: str | None = None) -> str:
+    """Return the symbol of one mode's limit state, or of the whole. It is no name of the user's."""
+    stems = {name.partition("_")[0] for name in problem._names}
+    stem = next(letter for letter in ("g", "G", "g′") if letter not in stems)
+    modes = list(problem.limit_states)
+    return stem if mode is None or len(modes) == 1 else f"{stem}_{modes.index(mode) + 1}"
+
+
+def is_truncated(distribution: Distribution) -> bool:
+    bounded = distribution.family in ("uniform", "beta")
+    return not bounded and bool(distribution.parameters.keys() & {"lower", "upper"})
+
+
+def variable_table(
+    variables: Mapping[str, Distribution], declared: Mapping[str, Distribution]
+) -> Table:
+    described = any(d.description for d in variables.values())
+    rows = []
+    for name, d in variables.items():
+        written = declared.get(name, d).parameters
+        given = ", ".join(f"{key} = {_given(written[key], v)}" for key, v in d.parameters.items())
+        rows.append([name, *[d.description] * described, d.family, given, *_moments(d)])
+    header = ["variable", *["description"] * described, "distribution", "parameters", "mean", "sd"]
+    return Table(header, rows)
+
+
+def _given(formula: sp.Expr, value: sp.Expr) -> str:
+    return shown(value) if formula.is_number else f"{formula_text(formula)} = {shown(value)}"
+
+
+def _moments(distribution: Distribution) -> list[str | None]:
+    try:
+        found = moments(distribution)
+    except (ReldocError, ArithmeticError):
+        return [None, None]
+    mean = 0 if abs(found.mean) < 1e-12 * found.sd < float("inf") else found.mean
+    return [
+        None if value != value else "∞" if abs(value) == float("inf") else significant(value, 5)
+        for value in (mean, found.sd)
+    ]
