@@ -157,6 +157,8 @@ def _safety(
     if target_cov is not None:
         sampled = solve(problem, "importance", target_cov=target_cov, seed=seed, progress=False)
         warnings += sampled.warnings
+        if 1 - sampled.pf <= 2 * (sampled.error or 0):
+            warnings.append("too few samples survive for the sampled β to mean anything")
     return Safety(peak, betas, correlation, system, sampled, direct, problem, tuple(warnings))
 
 

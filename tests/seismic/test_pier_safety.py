@@ -94,6 +94,11 @@ def test_a_poor_fit_is_reported(demands):
     assert "direct analyses" in pier_safety(replace(demands, coefficients=wrong))[-1].warnings[0]
 
 
+def test_sampling_says_when_it_cannot_tell_pf_from_one():
+    demands = pier_demands(PIER, MOTION, SITE, peak_accelerations=22)
+    assert "too few samples survive" in pier_safety(demands, target_cov=0.03)[0].warnings[-1]
+
+
 def test_shared_materials_correlate_the_modes(demands):
     small = Scatter(flexure=0.01, shear=0.01, ductility=0.01)
     tight = pier_safety(pier_demands(PIER, MOTION, SITE, peak_accelerations=8, scatter=small))[0]

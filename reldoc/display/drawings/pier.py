@@ -48,15 +48,15 @@ def draw_pier() -> None:
     arrow((x + 1.45, 4.4), (x + 2.5, 4.4))
     arrow((x + 1.1, 5.6), (x + 1.1, 4.75))
     arrow((x, 4.4), (x + 0.75, 4.4), "<-", GREY)
-    arrow((x - 1, 0.3), (x - 1, 4.4), "<->", GREY)
+    arrow((x - 0.7, 0.3), (x - 0.7, 4.4), "<->", GREY)
     for place, words in (
         ((2.6, 4.3), "$P$"),
         ((1.25, 5.3), "$N$"),
         ((0.3, 4.55), r"$\delta$"),
-        ((-1.35, 2.3), "$a$"),
+        ((-1.05, 2.3), "$a$"),
         ((0.6, 1.9), "column that cracks,\nyields and softens"),
         ((0.65, -0.6), "rocking spring"),
-        ((-2.9, 0.45), "sway spring"),
+        ((-2.45, 0.5), "sway\nspring"),
     ):
         axes.text(x + place[0], place[1], words)
     box(x, 0, 2, 0.3)
