@@ -1,6 +1,8 @@
 """The sections that restate the problem."""
 
 from collections.abc import Iterator, Mapping
+from itertools import groupby
+from typing import Any
 
 import sympy as sp
 
@@ -20,7 +22,10 @@ from reldoc.numerics.tables import Table
 
 def inputs(calculation: Calculation) -> Iterator[Block]:
     problem = calculation._problem
-    yield "Units are those of the input, and are not converted. A number with … is rounded."
+    yield (
+        "Units are those of the input, and are not converted. Formulas are shown with their "
+        "numbers collected and their terms sorted. A number with … is rounded."
+    )
     if problem._definitions:
         yield "Constants:"
         setter = Typesetter(problem._names)
@@ -80,10 +85,20 @@ def variable_table(
     rows = []
     for name, d in variables.items():
         written = declared.get(name, d).parameters
-        given = ", ".join(f"{key} = {_given(written[key], v)}" for key, v in d.parameters.items())
+        given = ", ".join(
+            f"{key}\xa0=\xa0{_given(written[key], v)}" for key, v in d.parameters.items()
+        )
         rows.append([name, *[d.description] * described, d.family, given, *_moments(d)])
+    rows = list(_collapsed(rows))
     header = ["variable", *["description"] * described, "distribution", "parameters", "mean", "sd"]
     return Table(header, rows)
+
+
+def _collapsed(rows: list[list[Any]]) -> Iterator[list[Any]]:
+    """Yield the rows, with a long run of variables that differ only in name as one."""
+    for rest, group in groupby(rows, lambda row: row[1:]):
+        run = list(group)
+        yield from run if len(run) < 8 else [[", ".join(row[0] for row in run), *rest]]
 
 
 def _given(formula: sp.Expr, value: sp.Expr) -> str:

@@ -33,6 +33,7 @@ th, td[style$="right"] { overflow-wrap: normal }
 td { min-width: 2.5em }
 table:has(th:nth-child(9)) { font-size: 0.75em }
 table:not(:has(tr:nth-child(12))), tr, figure, .equation, .warning { break-inside: avoid }
+#record td:first-child { white-space: nowrap }
 #summary table { font-size: 1.1em }
 .warning { background: #fdf1f0 }
 math { font-family: "Cambria Math", "STIX Two Math", "Latin Modern Math", "DejaVu Math TeX Gyre",

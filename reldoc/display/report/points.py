@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import sympy as sp
 
+from derivations.branching import Undefined, Where
 from reldoc.display.report import boxes
 from reldoc.display.report.blocks import Block
 from reldoc.display.report.calculation import Calculation
@@ -42,6 +44,7 @@ def design_points(calculation: Calculation) -> Iterator[Block]:
         for count, point in enumerate(points, 1)
     ]
     yield Table(["design point", "mode", "β", "Φ(−β)"], rows)
+    yield from _caveat(calculation)
     for count, point in enumerate(points[:_MOST_POINTS], 1):
         table = point.table()
         cut = f", the {len(table.rows)} most important of {len(point.x)} variables"
@@ -58,6 +61,8 @@ def gradient(calculation: Calculation) -> Iterator[Block]:
         if not isinstance(g, sp.Expr):
             yield f"{subject} is a Python function, so its slopes were taken by differences."
             continue
+        while isinstance(g, Where) and isinstance(g.args[2], Undefined):
+            g = g.args[1]  # Slopes are only wanted where there is a value.
         slopes = gradients.gradient(g, frozenset(variables))
         chosen = [x for x in variables if x in slopes]
         count, point = next(((n, p) for n, p in enumerate(points, 1) if p.mode == mode), (0, None))
@@ -65,7 +70,7 @@ def gradient(calculation: Calculation) -> Iterator[Block]:
             yield f"{subject} holds no random variable."
             continue
         if point is None:
-            yield f"The slopes of {subject}. It has no design point at which to evaluate them."
+            yield f"The slopes of {subject}. No design point of the structure lies on it."
         else:
             yield f"The slopes of {subject}, each with its value at design point {count}." + (
                 " That is a corner, so the values belong to one side of it." * point.corner
@@ -75,6 +80,7 @@ def gradient(calculation: Calculation) -> Iterator[Block]:
             chosen.sort(key=lambda x: -round(abs(alpha.get(x.name, 0)), 5))
             yield f"Here, the {'leading' if point else 'first'} {_MOST_SLOPES} of {len(chosen)}."
         formulas = [slopes[x] for x in chosen[:_MOST_SLOPES]]
+        setter.share(formulas)
         values = _values(problem, formulas, point) if point else [""] * len(formulas)
         for x, formula, value in zip(chosen, formulas, values, strict=False):
             left = derivative(boxes.name(label), x)
@@ -92,7 +98,25 @@ def partial_factors(calculation: Calculation) -> Iterator[Block]:
         "characteristic value. There is none (–) unless the two have the same sign, and a "
         "variable with α = 0 is left out."
     )
-    yield factor_table(factors_at(calculation._problem, points[0]))
+    yield from _caveat(calculation)
+    factors = factors_at(calculation._problem, points[0])
+    for name, factor in factors.items():
+        # A mean of 0 comes out of quadrature as rounding noise, which must not divide anything.
+        if abs(factor.mean) < 1e-12 * moments(calculation._problem.variables[name]).sd < math.inf:
+            factors[name] = replace(factor, mean=0, factor=None)
+    yield factor_table(factors)
+
+
+def _caveat(calculation: Calculation) -> Iterator[str]:
+    result = calculation.result
+    beta = result.design_points[0].beta
+    if beta < 0:
+        yield "β is negative because the point at which every variable has its median fails."
+    if result.pf and not result.upper_bound and not 0.5 < normal_tail(beta) / result.pf < 2:
+        yield (
+            "Φ(−β) at design point 1 differs from pf by more than a factor of 2, so that point "
+            "alone describes this problem poorly."
+        )
 
 
 def _values(problem: Problem, formulas: list[sp.Expr], point: DesignPoint) -> list[str]:

@@ -40,7 +40,9 @@ def reduction(calculation: Calculation) -> list[Block]:
     setter, g = Typesetter(problem._names), sp.Symbol(margin_name(problem))
     blocks: list[Block] = []
     if problem.limit_state.free_symbols & problem._values.keys() or len(problem.limit_states) > 1:
-        blocks.append("With the values of any constants put in, the whole structure has")
+        least = " of the whole, the least of its modes," * (len(problem.limit_states) > 1)
+        filled = " with the constants put in" * bool(problem._values)
+        blocks.append(f"The limit state{least}{filled} is")
         blocks += setter.equations(g, substitute(problem.limit_state, problem._values))
     if method != "exact":
         return [*blocks, f"The method, {method}, works on the limit state with no reduction."]

@@ -4,7 +4,8 @@ SymPy's own printers cannot break a line or say how wide one is, and they turn t
 β and 0.36 into 9/25. Here long sums break between terms, and a part that is too large gets a name.
 """
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import sympy as sp
@@ -18,6 +19,7 @@ from reldoc.display.report.boxes import Box, fenced, numeral, operator, row, wor
 from reldoc.display.report.numbers import Numeral, decimal, shown
 
 _WIDEST, _TALLEST = 46, 4.7
+_WIDEST_REPEATED, _MOST_NODES_UNSHARED = 9, 60
 _FUNCTIONS = {
     Least: "min",
     Greatest: "max",
@@ -46,6 +48,17 @@ class Typesetter:
         self._boxes: dict[sp.Expr, Box] = {}
         self._names: dict[str, Box] = {}
         self._pending: list[Equation] = []
+        self._repeated: set[sp.Expr] = set()
+
+    def share(self, formulas: Sequence[sp.Expr]) -> None:
+        """If the formulas are large, name each part that they use several times."""
+        uses, waiting = Counter(formulas), list(set(formulas))
+        while waiting:
+            for arg in waiting.pop().args:
+                waiting += [arg] * (arg not in uses)
+                uses[arg] += 1
+        if sum(bool(node.args) for node in uses) > _MOST_NODES_UNSHARED:
+            self._repeated |= {node for node, count in uses.items() if count > 1 and node.args}
 
     def equations(self, left: sp.Expr | Box, right: sp.Expr, value: str = "") -> list[Equation]:
         """Return left = right = value, followed by the definition of each newly named part."""
@@ -66,7 +79,9 @@ class Typesetter:
 
     def _part(self, expr: sp.Expr, widest: float = _WIDEST, *, bracket: bool = False) -> Box:
         box = self._box(expr)
-        fitted = self._fitted(box, widest)
+        repeated = expr in self._repeated or (expr.is_Mul and -expr in self._repeated)
+        narrowest = _WIDEST_REPEATED / box.height
+        fitted = self._fitted(box, narrowest if repeated else widest)
         return fenced(box) if bracket and fitted is box else fitted
 
     def _box(self, expr: sp.Expr) -> Box:
@@ -122,7 +137,9 @@ class Typesetter:
     def _product(self, expr: sp.Expr) -> Box:
         coefficient, rest = expr.as_coeff_Mul()
         size = abs(coefficient)
-        split = _is_simple_fraction(size) or (size.is_Rational and size.p == 1 and size.q < 10)
+        split = _is_simple_fraction(size) or (
+            size.is_Rational and size.p == 1 and size.q in (2, 4, 8)
+        )
         above, below = ([sp.Integer(size.p)], [sp.Integer(size.q)]) if split else ([size], [])
         for factor in sorted(sp.Mul.make_args(rest), key=_factor_order):
             if _divides(factor):
@@ -142,7 +159,7 @@ class Typesetter:
 
     def _factors(self, factors: list[sp.Expr], alone: bool) -> Box:
         if not factors or (alone and len(factors) == 1):
-            return self._box(factors[0] if factors else sp.S.One)
+            return self._part(factors[0] if factors else sp.S.One)
         first, *others = (self._part(f, bracket=f.is_Add or isinstance(f, Where)) for f in factors)
         return boxes.breakable([first, *(row(operator("·"), other) for other in others)])
 

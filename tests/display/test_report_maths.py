@@ -1,0 +1,146 @@
+"""What a report typesets is read back and computed by another route."""
+
+import re
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+import sympy as sp
+from scipy import integrate, special
+
+import reldoc
+from reldoc.display.report import reduction
+from reldoc.display.report.numbers import Numeral
+from reldoc.display.report.source import formula_text, problem_source
+from reldoc.display.report.typesetting import Typesetter
+from reldoc.model.formula import parse
+from reldoc.model.names import symbol
+
+SMOOTH = [
+    "-x^2 + (-y)^3 - (x - y)/(x + y)",
+    "x/(y*z) - 1/x - 1/(3*y) + 2/7 - x^(-y) + (x^y)^z + x^y^z",
+    "0.36*x*(y + z) - 1.5e-9*x + exp(-x)*exp(1) + pi/sqrt(2) - x^(1/3) + 2^0.123456",
+    "max(x, -y) - min(x*y, z, 3)*log(x)^2",
+    "sqrt(x/(y + sqrt(z/(x + y/(z + 1/x)))))/(" + "+".join(f"sin({n}*x)" for n in range(30)) + ")",
+    "*".join(f"(x + {n}*y/z)" for n in range(1, 25)),
+]
+AT = {symbol("x"): sp.Rational(13, 10), symbol("y"): sp.Rational(7, 10), symbol("z"): 2}
+
+
+def read_back(equations):
+    values = dict(AT)
+    for equation in [*equations[1:], equations[0]]:
+        left, right = repr(equation).removeprefix("with ").split(" = ")
+        text = right.replace("·", "*").replace("−", "-")
+        values[symbol(left)] = parse(text).xreplace(values).evalf(30)
+    return values[symbol("g")]
+
+
+@pytest.mark.parametrize("text", SMOOTH)
+@pytest.mark.parametrize("slope", [False, True])
+def test_a_typeset_formula_reads_back_to_its_value_and_fits(text, slope):
+    formula = parse(text)
+    if slope and "max" not in text:
+        formula = formula.diff(symbol("x"))
+    setter = Typesetter("xyz")
+    setter.share([formula])
+    equations = setter.equations(symbol("g"), formula)
+    assert float(read_back(equations)) == pytest.approx(float(formula.xreplace(AT).evalf(30)))
+    for equation in equations:
+        ElementTree.fromstring(equation.html())
+        assert max(piece.width for piece in equation.pieces) < 60
+
+
+def test_named_parts_avoid_the_problems_names():
+    _, *parts = Typesetter(["T_1", "x"]).equations(symbol("g"), parse(SMOOTH[4]))
+    assert parts and all(part.left.text.startswith("A_") for part in parts)
+
+
+@pytest.mark.parametrize(
+    "text", [*SMOOTH[:4], "where(x < y, abs(z), -0.04/x)", "sqrt(x)^2 - y", "-0.25*x^-2"]
+)
+def test_a_formula_as_text_parses_to_the_same_value(text):
+    formula = parse(text)
+    values = [float(f.xreplace(AT).evalf(30)) for f in (formula, parse(formula_text(formula)))]
+    assert values[0] == pytest.approx(values[1], rel=1e-14)
+
+
+def test_generated_python_makes_the_same_problem():
+    variables = {
+        "lambda": reldoc.Gumbel(mean="k/3", sd=1e-7, lower=-2, description="'\"\\\n)"),
+        "荷重": reldoc.Beta(alpha=2, beta="0.12345678901234567891"),
+    }
+    constants = {"k": "1e400/1e399", "big": "1e400", "fine": "0.30000000000000001"}
+    modes = {'a"\n': "lambda - 荷重*k", "fixed": "3"}
+    problem = reldoc.Problem(modes, variables, constants, undefined="failure", title='"""\\')
+    names = {"reldoc": reldoc}
+    exec(problem_source(problem), names)
+    for part in ("limit_states", "variables", "constants", "undefined", "title"):
+        assert getattr(names["problem"], part) == getattr(problem, part)
+    assert names["problem"].variables["lambda"].description == "'\"\\\n)"
+
+
+FUNCTIONS = {
+    "Phi": special.ndtr,
+    "GammaP": special.gammainc,
+    "GammaQ": special.gammaincc,
+    "BetaI": special.betainc,
+    "loggamma": special.gammaln,
+    "Least": min,
+    "Greatest": max,
+    "Where": lambda test, then, otherwise: then if test <= 0 else otherwise,
+}
+
+
+@pytest.mark.parametrize(
+    ("g", "first", "second"),
+    [
+        (
+            "2.7*R - 25 - 1.7*S",
+            reldoc.Normal(mean=39, cov=0.15),
+            reldoc.Gumbel(mean=24, sd=19, lower=0),
+        ),
+        ("R - S", reldoc.Weibull(mean=9, sd=2, lower=3, upper=12), reldoc.Gamma(mean=5, sd=2)),
+        ("R - S", reldoc.Beta(alpha=3, beta=2, lower=2, upper=9), reldoc.Lognormal(mean=3, sd=1)),
+        ("R*S + 1", reldoc.Normal(mean=-1, sd=1), reldoc.Normal(mean=2, sd=1, upper=3)),
+        ("R - S", reldoc.Uniform(lower=2, upper=9), reldoc.Frechet(mean=3, sd=1)),
+        ("R - S", reldoc.GumbelMin(mean=9, sd=1), reldoc.Exponential(mean=2, upper=8)),
+    ],
+)
+def test_the_reduction_that_is_shown_integrates_to_pf(g, first, second, monkeypatch):
+    shown = {}
+
+    def record(self, left, right):
+        numbers = {n: sp.Float(n.name.replace("…", "")) for n in right.atoms(Numeral)}
+        shown[re.sub(r"_.*|\(.*|.*(?=\*)", "", str(left))] = left, right.xreplace(numbers)
+        return []
+
+    monkeypatch.setattr(Typesetter, "equations", record)
+    calculation = reldoc.Calculation(reldoc.Problem(g, {"R": first, "S": second}), digits=8)
+    reduction.reduction(calculation)
+    ((x, low, high),) = shown["pf"][1].limits
+    integrand = shown["pf"][1].function.subs([shown["fail"], shown["pdf"], shown["*"]])
+    function = sp.lambdify(x, integrand, [FUNCTIONS, "numpy"])
+    ends = calculation._problem.variables[x.name].quantile([1e-13, 1 - 1e-13])
+    assert low <= ends[0] and ends[1] <= high
+    with np.errstate(all="ignore"):
+        cuts = np.linspace(ends[0], min(ends[1], 100), 30)
+        pf = integrate.quad(function, *ends, points=cuts[1:-1], limit=400)[0]
+    assert pf == pytest.approx(float(calculation.result.pf), rel=2e-5)
+
+
+def test_the_gradient_has_its_value_at_the_design_point():
+    # The nearest point of R·S = 4 to (3, 3) is (2, 2).
+    unit = reldoc.Normal(mean=3, sd=1)
+    calculation = reldoc.Calculation(reldoc.Problem("R*S - 4", {"R": unit, "S": unit}), "form")
+    assert "∂g/∂R = S = 2.000" in repr(calculation.section("gradient"))
+
+
+def test_a_mean_of_zero_has_no_partial_factor():
+    variables = {"R": reldoc.Normal(mean=3, sd=1), "S": reldoc.Uniform(lower=-1, upper=1)}
+    for g in ("R - S", "R + S"):
+        section = reldoc.Calculation(reldoc.Problem(g, variables), "form").section(
+            "partial_factors"
+        )
+        row = section._blocks[-1].rows[1]
+        assert (row[2], row[-1]) == ("0", "–")
