@@ -6,10 +6,12 @@ channels:
   - nodefaults
 dependencies:
   - python>=3.11
+  - defusedxml>=0.7
   - gmpy2>=2.2
   - matplotlib>=3.9
   - mpmath>=1.3,<1.4
   - numpy>=2.0
+  - openpyxl>=3.1
   - python-flint>=0.8
   - scipy>=1.15
   - sympy>=1.14,<1.15

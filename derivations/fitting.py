@@ -1,0 +1,166 @@
+"""Likelihood equations: the parameters under which the measurements are most probable.
+
+A bar is an average over the measurements. Every likelihood here is an average too: the logarithm
+of the joint density, divided by the number of measurements. The checks write the averages out for
+three measurements, and differentiate the densities of `derivations.distributions`.
+"""
+
+from typing import Any
+
+import sympy as sp
+
+from derivations import distributions as d
+from derivations.core import Derivation, Step
+from derivations.distributions import location, p, q, scale, x
+
+x_bar, xw_bar, log_bar, rest_bar = sp.symbols(r"\bar{x} \overline{xw} \bar{y} \bar{z}", real=True)
+"""The averages of x, of x·w, of ln x and of ln(1 - x)."""
+w_bar, m_2 = sp.symbols(r"\bar{w} m_2", positive=True)
+"""The averages of the weight w, and of the squared distance from the mean."""
+
+WEIGHT = sp.exp(-x / scale)
+
+_sample = sp.symbols("x_1:4", positive=True)
+
+
+def log_density(family: str) -> sp.Expr:
+    """Return the logarithm of a family's density at x."""
+    shape = d.FAMILIES[family]
+    return shape.standard.log_density.subs(d.t, shape.reduced) + sp.log(shape.reduced.diff(x))
+
+
+def information(likelihood: sp.Expr, parameters: tuple[sp.Symbol, ...]) -> sp.Matrix:
+    """Return how sharply a log-likelihood falls away: minus its second derivatives."""
+    return -sp.hessian(likelihood, parameters)
+
+
+def _average(term: sp.Expr) -> sp.Expr:
+    return sum(term.subs(x, value) for value in _sample) / len(_sample)
+
+
+def _written_out(formula: Any) -> Any:
+    terms = {x_bar: x, w_bar: WEIGHT, xw_bar: x * WEIGHT, log_bar: sp.log(x)}
+    terms |= {rest_bar: sp.log(1 - x), m_2: (x - _average(x)) ** 2}
+    return formula.subs({bar: _average(term) for bar, term in terms.items()})
+
+
+def _likelihood(family: str) -> sp.Expr:
+    return _average(log_density(family))
+
+
+def _slope(family: str, parameter: sp.Symbol) -> sp.Expr:
+    return sp.expand(_likelihood(family).diff(parameter))
+
+
+_location = -scale * sp.log(w_bar)
+
+GUMBEL_LIKELIHOOD = Derivation(
+    "The Gumbel likelihood equations, with the weight w = exp(−x/scale)",
+    (
+        Step(
+            "likelihood",
+            sp.Symbol(r"\ell"),
+            -sp.log(scale) - (x_bar - location) / scale - w_bar * sp.exp(location / scale),
+            "The location leaves the inner exponential as a factor, so two averages remain.",
+            lambda rhs: _written_out(rhs) - _likelihood("gumbel"),
+        ),
+        Step(
+            "location",
+            location,
+            _location,
+            "For any scale, the slope in the location vanishes at one point.",
+            lambda rhs: _slope("gumbel", location).subs(location, _written_out(rhs)),
+        ),
+        Step(
+            "scale",
+            scale,
+            x_bar - xw_bar / w_bar,
+            "There the slope in the scale vanishes if the scale is the plain mean minus the "
+            "weighted one. The weights hold the scale, so this is solved numerically.",
+            lambda rhs: (
+                _slope("gumbel", scale).subs(location, _written_out(_location))
+                - (_written_out(rhs) - scale) / scale**2
+            ),
+        ),
+    ),
+)
+
+NORMAL_LIKELIHOOD = Derivation(
+    "The normal likelihood equations",
+    (
+        Step(
+            "location",
+            location,
+            x_bar,
+            "The slope in the location vanishes at the mean.",
+            lambda rhs: _slope("normal", location).subs(location, _written_out(rhs)),
+        ),
+        Step(
+            "scale",
+            scale,
+            sp.sqrt(m_2),
+            "The slope in the scale vanishes at the root mean square, with n and not n − 1.",
+            lambda rhs: (
+                scale**3 * _slope("normal", scale).subs(location, _average(x))
+                - (_written_out(rhs) ** 2 - scale**2)
+            ),
+        ),
+    ),
+)
+
+_gamma = (p - 1) * log_bar - x_bar / scale - p * sp.log(scale) - sp.loggamma(p)
+
+GAMMA_LIKELIHOOD = Derivation(
+    "The gamma likelihood equations",
+    (
+        Step(
+            "likelihood",
+            sp.Symbol(r"\ell"),
+            _gamma,
+            "The measurements enter through their mean and the mean of their logarithms.",
+            lambda rhs: _written_out(rhs) - _likelihood("gamma"),
+        ),
+        Step(
+            "scale",
+            scale,
+            x_bar / p,
+            "The fitted mean is the measured one. With $p = 1$ this fits the exponential.",
+            lambda rhs: _slope("gamma", scale).subs(scale, _written_out(rhs)),
+        ),
+        Step(
+            "shape",
+            sp.log(x_bar) - log_bar,
+            sp.log(p) - sp.polygamma(0, p),
+            "That leaves one equation for the shape, which is solved numerically.",
+            lambda rhs: sp.expand_log(
+                _gamma.diff(p).subs(scale, x_bar / p) - (rhs - sp.log(x_bar) + log_bar), force=True
+            ),
+        ),
+    ),
+)
+
+
+def _is_beta_likelihood(rhs: sp.Expr) -> sp.Expr:
+    odds = sp.Dummy("odds", positive=True)
+    inside = odds / (1 + odds)
+    claim = rhs.subs({log_bar: sp.log(x), rest_bar: sp.log(1 - x)})
+    gap = (claim - log_density("beta").subs({location: 0, scale: 1})).subs(x, inside)
+    return sp.expand_log(gap.replace(sp.log, lambda z: sp.log(sp.factor(sp.simplify(z)))))
+
+
+BETA_LIKELIHOOD = Derivation(
+    "The beta likelihood, between 0 and 1",
+    (
+        Step(
+            "likelihood",
+            sp.Symbol(r"\ell"),
+            (p - 1) * log_bar
+            + (q - 1) * rest_bar
+            + sp.loggamma(p + q)
+            - sp.loggamma(p)
+            - sp.loggamma(q),
+            r"The logarithm of the density is linear in $\ln x$ and $\ln(1 - x)$.",
+            _is_beta_likelihood,
+        ),
+    ),
+)

@@ -1,0 +1,233 @@
+"""Fitting distributions to measurements, ranking them, and saying what the ranking is worth."""
+
+import math
+import os
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from mpmath import mp
+
+from derivations import distributions as d
+from derivations import gumbel
+from reldoc.errors import InputError
+from reldoc.model import estimates
+from reldoc.model.data_file import read_column
+from reldoc.model.data_values import Column, from_values
+from reldoc.model.distributions import Distribution
+from reldoc.model.estimates import Sample
+from reldoc.model.families import FAMILIES, family_named
+from reldoc.model.fits import TAIL, Fit, Fits
+from reldoc.model.names import keyword
+from reldoc.model.problem import located
+from reldoc.numerics.gate import evaluate
+
+_METHODS = {"likelihood": ("maximum likelihood", "ml", "mle"), "moments": ("mom",)}
+_BOUNDED = "bounds taken from the data would rule out any value not yet seen"
+_LEAST, _FEW = 3, 20
+_SIZES = 1e-290, 1e290
+_CLOSE_AIC = 4
+_POOR = {"exponential": 2.0}
+_POOR_OTHERWISE = 1.1
+"""Of samples from the fitted family itself, about 1 in 100 has a larger Anderson–Darling A²."""
+_FAR_OUT = 10
+
+
+def fit(
+    data: Any,
+    *,
+    column: str | int | None = None,
+    distribution: str | None = None,
+    method: str = "likelihood",
+    sheet: str | None = None,
+    decimal: str | None = None,
+) -> Fits:
+    """Fit distributions to a sequence of numbers, or to a column of a CSV, TSV or xlsx file.
+
+    Args:
+        column: the column's name, or its position from 1. For a sequence, what to call it.
+        distribution: the one family to fit; by default, all that suit the values.
+        method: "likelihood" or "moments".
+        sheet: which sheet of a workbook.
+        decimal: "point" or "comma", for a file that does not show which it uses.
+
+    Raises:
+        InputError: if the data cannot be read in exactly one way, or cannot be fitted.
+
+    >>> print(fit([31, 35, 36, 40, 43], column="f", distribution="normal", method="moments").line)
+    f = { distribution = "normal", mean = 37.0000, sd = 4.63681 }
+    """
+    with located("method"):
+        method = keyword(method, _METHODS, "a way to fit")
+    with located("distribution"):
+        kind = None if distribution is None else family_named(distribution)
+    is_file = isinstance(data, str | os.PathLike)
+    with located(str(data) if is_file else "data"):
+        if is_file:
+            return _fits(read_column(data, column, sheet=sheet, decimal=decimal), kind, method)
+        if sheet is not None or decimal is not None:
+            raise InputError("sheet and decimal describe a file; leave them out for numbers")
+        return _fits(from_values(data, column), kind, method)
+
+
+def _fits(column: Column, only: type[Distribution] | None, method: str) -> Fits:
+    sample = _sample(column)
+    fits, left_out = [], {}
+    for kind in [only] if only else FAMILIES:
+        try:
+            if kind.family in ("uniform", "beta") and not only:
+                raise InputError(_BOUNDED)
+            fits.append(_fit(kind, sample, method))
+        except InputError as error:
+            if only:
+                raise InputError(f"the {only.family} cannot be fitted: {error}") from None
+            left_out[kind.family] = str(error)
+    fits.sort(key=lambda each: each.aic)
+    fits = [
+        replace(each, delta_aic=0.0 if each is fits[0] else each.aic - fits[0].aic) for each in fits
+    ]
+    sample.values.flags.writeable = False
+    return Fits(
+        column=column.name,
+        method=method,
+        values=sample.values,
+        mean=sample.mean,
+        sd=sample.sd,
+        fits=tuple(fits),
+        left_out=left_out,
+        skipped=column.skipped,
+        warnings=[*column.warnings, *_about_sample(sample), *_about_fits(fits, sample)],
+    )
+
+
+def _sample(column: Column) -> Sample:
+    values = column.values
+    if len(values) < _LEAST:
+        skipped = "".join(f"; {each}" for each in column.skipped)
+        raise InputError(f"a fit needs at least {_LEAST} numbers, not {len(values)}{skipped}")
+    if values.min() == values.max():
+        raise InputError(f"every value is {values[0]:g}; a fixed value belongs in the constants")
+    if np.abs(values).max() > _SIZES[1] or np.ptp(values) < _SIZES[0]:
+        raise InputError("the values are too large or too small to compute with; change the unit")
+    return Sample(values)
+
+
+def _fit(kind: type[Distribution], sample: Sample, method: str) -> Fit:
+    family = kind.family
+    estimates.check_range(family, sample)
+    estimator = estimates.by_moments if method == "moments" else estimates.by_likelihood
+    found = estimator(family, sample)
+    variable = kind(**found.parameters)
+    if method == "moments":
+        mean, sd = sample.mean, sample.mean if family == "exponential" else sample.sd
+    else:
+        mean, sd = _moments(family, *found.parameters.values())
+    likelihood = estimates.log_likelihood(family, found.parameters, sample)
+    with np.errstate(divide="ignore"):
+        below = np.log(np.maximum(variable.cdf(sample.values), 1e-300))
+        above = np.log(np.maximum(variable.survival(sample.values), 1e-300))
+    weights = np.arange(1, 2 * sample.n, 2) / sample.n
+    low, high = variable.quantile([TAIL, 1 - TAIL])
+    return Fit(
+        distribution=family,
+        variable=variable,
+        parameters=found.parameters,
+        standard_errors=found.errors,
+        mean=mean,
+        sd=sd,
+        log_likelihood=likelihood,
+        aic=2 * len(found.parameters) - 2 * likelihood,
+        anderson_darling=float(-sample.n - (weights * (below + above[::-1])).sum()),
+        tails=(float(low), float(high)),
+    )
+
+
+def _moments(family: str, first: float, second: float = 0) -> tuple[float, float]:
+    """Return the mean and sd that go with the native parameters; either may be infinite."""
+    if family == "normal":
+        return first, second
+    if family == "exponential":
+        return 1 / first, 1 / first
+    with mp.workdps(80):
+        a, b = mp.mpf(first), mp.mpf(second)
+        if family == "uniform":
+            per_sd = evaluate(d.FROM_MOMENTS["uniform width"], {d.sigma: 1})
+            return float((a + b) / 2), float((b - a) / per_sd)
+        if family in ("gumbel", "gumbel-min"):
+            side = 1 if family == "gumbel" else -1
+            at = {gumbel.b: side * a, gumbel.a: 1 / b}
+            mean, variance = (evaluate(gumbel.GUMBEL[step], at) for step in ("mean", "variance"))
+            return float(side * mean), float(mp.sqrt(variance))
+        mean, square = (_raw_moment(family, a, b, order) for order in (1, 2))
+        return float(mean), math.inf if mp.isinf(square) else float(mp.sqrt(square - mean**2))
+
+
+def _raw_moment(family: str, first: Any, second: Any, order: int) -> Any:
+    def generator(name: str, s: Any, shape: Any = 1) -> Any:
+        return evaluate(d.GENERATORS[name], {d.s: s, d.p: shape})
+
+    if family == "lognormal":
+        return mp.exp(order * first) * generator("normal", order * second)
+    if family == "gamma":
+        return second**order * generator("log-gamma", order, first)
+    if family == "beta":
+        # A beta variable times a gamma one of shape p + q is a gamma one of shape p.
+        return generator("log-gamma", order, first) / generator("log-gamma", order, first + second)
+    s = order / first if family == "weibull" else -order / first
+    return second**order * generator("smallest", s) if s > -1 else mp.inf
+
+
+def _about_sample(sample: Sample) -> list[str]:
+    warnings = []
+    if sample.n < _FEW:
+        warnings.append(
+            f"{sample.n} values are few: the ranking and the standard errors are rough, and "
+            "the scatter may well be larger than it looks"
+        )
+    values = sample.values
+    for end, rest in ((values[0], values[1:]), (values[-1], values[:-1])):
+        if sample.n > 5 and abs(end - np.median(rest)) > _FAR_OUT * np.ptp(rest) > 0:
+            warnings.append(
+                f"the value {end:g} lies far from all others; check that it is a measurement, "
+                "and not a total, a slip or a code for a missing value"
+            )
+    return warnings
+
+
+def _about_fits(fits: list[Fit], sample: Sample) -> list[str]:
+    best, warnings = fits[0], []
+    if best.distribution == "uniform":
+        warnings.append(f"a uniform is seldom safe: {_BOUNDED}")
+    elif best.anderson_darling > (limit := _POOR.get(best.distribution, _POOR_OTHERWISE)):
+        tied = len(np.unique(sample.values)) < sample.n / 2
+        warnings.append(
+            f"{'even the best fit' if fits[1:] else 'the fit'}, {best.distribution}, is poor: "
+            f"Anderson–Darling A² is {best.anderson_darling:.2f}, and chance seldom gives more "
+            f"than {limit}; look at the probability plot for "
+            f"{'coarse rounding, ' * tied}outliers or mixed populations"
+        )
+    if math.isinf(best.log_likelihood):
+        warnings.append(f"the {best.distribution} calls some of the measured values impossible")
+    if math.isinf(best.sd):
+        warnings.append(f"the {best.distribution} has so heavy a tail that its sd is infinite")
+    if sample.values[0] > 0 and (negative := best.variable.cdf(0)) > TAIL / 10:
+        warnings.append(
+            f"every value is positive, but the {best.distribution} is negative with probability "
+            f"{negative:.1e}; for a strength, prefer a family that starts at 0"
+        )
+    close = [each for each in fits if each.delta_aic <= _CLOSE_AIC]
+    ranges = []
+    for side, word in enumerate(("below", "above")):
+        ends = sorted(close, key=lambda each: each.tails[side])
+        if ends[-1].tails[side] - ends[0].tails[side] > sample.sd / 4:
+            least, most = (
+                f"{e.shown(e.tails[side], 4)} ({e.distribution})" for e in (ends[0], ends[-1])
+            )
+            ranges.append(f"{word} {least} or {most}")
+    if ranges:
+        warnings.append(
+            f"the data cannot tell the tails apart: {', '.join(e.distribution for e in close)} "
+            f"lie within {_CLOSE_AIC} of the best AIC, yet 1 value in {1 / TAIL:,.0f} is "
+            f"{', and '.join(ranges)}; solve the problem with each"
+        )
+    return warnings
