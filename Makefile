@@ -2,7 +2,7 @@
 PYTHON ?= python3
 TASK := .venv/bin/python -m tools.run
 
-.PHONY: help setup run test lab book refresh lint
+.PHONY: help setup run test lab book refresh lint bench
 .NOTPARALLEL:
 
 help:
@@ -12,6 +12,7 @@ help:
 	@echo "make book     build the book from the stored outputs"
 	@echo "make refresh  store new outputs; one chapter: make refresh ARGS=notebooks/12-ledger.ipynb"
 	@echo "make lint     check style, types and the direction of imports"
+	@echo "make bench    time the library beside OpenTURNS and Pystra"
 
 setup:
 	@command -v "$(PYTHON)" >/dev/null || { \
@@ -19,5 +20,5 @@ setup:
 	    exit 1; }
 	@"$(PYTHON)" tools/bootstrap.py
 
-run test lab book refresh lint: setup
+run test lab book refresh lint bench: setup
 	@$(TASK) $@ $(ARGS)

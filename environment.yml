@@ -18,6 +18,7 @@ dependencies:
   - tomli>=2.4
   - ipywidgets>=8.1
   - jupyterlab>=4.2
+  - distributed>=2024.8
   - furo>=2024.8
   - myst-nb>=1.2
   - sphinx>=8

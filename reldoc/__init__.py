@@ -1,9 +1,11 @@
 """Reliability documents: checked derivations turned into numbers, figures and reports."""
 
+from reldoc.display.report import Calculation, report
 from reldoc.errors import InputError, NoAnswerError, NoSolutionError, ReldocError
 from reldoc.methods.design import design
 from reldoc.methods.result import Result
 from reldoc.methods.solve import solve
+from reldoc.methods.sweep import sweep
 from reldoc.model.families import (
     Beta,
     Exponential,
@@ -16,11 +18,13 @@ from reldoc.model.families import (
     Uniform,
     Weibull,
 )
+from reldoc.model.fitting import fit
 from reldoc.model.problem import Problem
 from reldoc.model.problem_file import load
 
 __all__ = [
     "Beta",
+    "Calculation",
     "Exponential",
     "Frechet",
     "Gamma",
@@ -37,6 +41,9 @@ __all__ = [
     "Uniform",
     "Weibull",
     "design",
+    "fit",
     "load",
+    "report",
     "solve",
+    "sweep",
 ]

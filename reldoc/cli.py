@@ -37,18 +37,28 @@ def _parser() -> argparse.ArgumentParser:
         return added
 
     solve = command(_solve, "compute the failure probability of a problem file")
-    solve.add_argument("--method", default="auto", metavar="M", help=f"one of {', '.join(METHODS)}")
-    solve.add_argument("--digits", type=int, metavar="N", help="significant digits (default 12)")
-    solve.add_argument("--samples", type=_count, metavar="N", help="samples to draw, such as 1e6")
-    solve.add_argument(
-        "--target-cov", metavar="C", help="standard error over pf to stop at (default 0.005)"
-    )
+    report = command(_report, "write the calculation of a problem file as a page or a notebook")
+    report.add_argument("-o", "--output", required=True, metavar="OUT", help="a .html or .ipynb")
+    for each in (solve, report):
+        each.add_argument(
+            "--method", default="auto", metavar="M", help=f"one of {', '.join(METHODS)}"
+        )
+        each.add_argument("--digits", type=int, metavar="N", help="significant digits (default 12)")
+        each.add_argument(
+            "--certify", action="store_true", help="prove the digits by ball arithmetic"
+        )
+        each.add_argument(
+            "--samples", type=_count, metavar="N", help="samples to draw, such as 1e6"
+        )
+        each.add_argument(
+            "--target-cov", metavar="C", help="standard error over pf to stop at (default 0.005)"
+        )
     design = command(_design, "find the value of a constant that reaches a target")
     design.add_argument("--vary", required=True, metavar="NAME", help="the constant to change")
     target = design.add_mutually_exclusive_group(required=True)
     target.add_argument("--beta", metavar="B", help="the reliability index to reach")
     target.add_argument("--pf", metavar="P", help="the failure probability to reach")
-    for each in (solve, design):
+    for each in (solve, design, report):
         each.add_argument("file", metavar="FILE")
         each.add_argument(
             "--set", action="append", default=[], metavar="NAME=VALUE", help="change a constant"
@@ -61,6 +71,17 @@ def _parser() -> argparse.ArgumentParser:
             metavar="failure",
             help="count a limit state with no real value as failed",
         )
+    fit = command(_fit, "fit distributions to a column of a CSV, TSV or xlsx file")
+    fit.add_argument("data", metavar="DATA")
+    fit.add_argument("--column", metavar="NAME", help="its name, or its position from 1")
+    fit.add_argument("--distribution", metavar="D", help="fit this family only")
+    fit.add_argument(
+        "--method", default="likelihood", metavar="M", help="likelihood (default) or moments"
+    )
+    fit.add_argument("--sheet", metavar="NAME", help="of a workbook with several")
+    fit.add_argument("--decimal", metavar="MARK", help="point or comma, if the file leaves it open")
+    fit.add_argument("--plot", metavar="FILE.png", help="write a probability plot")
+    fit.add_argument("--json", action="store_true", help="print JSON instead of text")
     papers = command(_papers, "recompute every number that the papers print")
     for each in (solve, design, papers):
         each.add_argument("--json", action="store_true", help="print JSON instead of text")
@@ -90,7 +111,18 @@ def _show(result: Any, as_json: bool) -> None:
 
 def _solve(args: argparse.Namespace) -> int:
     options = {name: getattr(args, name) for name in ("digits", "samples", "target_cov", "seed")}
-    _show(reldoc.solve(_load(args), args.method, **options), args.json)
+    _show(reldoc.solve(_load(args), args.method, certify=args.certify, **options), args.json)
+    return 0
+
+
+def _report(args: argparse.Namespace) -> int:
+    from reldoc.display.report.writing import OPTIONS, write
+    from reldoc.numerics.tables import as_text
+
+    changes = (*args.set, *[f"undefined={args.undefined}"] * (args.undefined is not None))
+    options = {name: getattr(args, name) for name in OPTIONS}
+    for warning in write(_load(args), args.output, options, args.file, changes).warnings:
+        print(f"Warning: {as_text(warning)}", file=sys.stderr)
     return 0
 
 
@@ -98,6 +130,17 @@ def _design(args: argparse.Namespace) -> int:
     _show(
         reldoc.design(_load(args), args.vary, beta=args.beta, pf=args.pf, seed=args.seed), args.json
     )
+    return 0
+
+
+def _fit(args: argparse.Namespace) -> int:
+    options = ("column", "distribution", "method", "sheet", "decimal")
+    fits = reldoc.fit(args.data, **{name: getattr(args, name) for name in options})
+    if args.plot is not None:
+        from reldoc.display.probability_plot import save_probability_plot
+
+        save_probability_plot(fits, args.plot)
+    _show(fits, args.json)
     return 0
 
 

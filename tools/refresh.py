@@ -27,14 +27,18 @@ def refresh(path: Path) -> None:
     notebook = nbformat.read(path, as_version=4)
     # With no folder to search, "python3" is this interpreter, whatever kernels the user has.
     here = KernelSpecManager(kernel_dirs=[])
-    NotebookClient(
+    client = NotebookClient(
         notebook,
         km=AsyncKernelManager(kernel_name="python3", kernel_spec_manager=here),
         timeout=600,
         record_timing=False,
         coalesce_streams=True,
         resources={"metadata": {"path": str(path.parent)}},
-    ).execute(cleanup_kc=True)
+    )
+    # Imitating a front end for the sliders can hang nbclient until its timeout. Without that, what
+    # a slider shows arrives as its cell's output.
+    client.comm_open_handlers = {}
+    client.execute(cleanup_kc=True)
     _raise_widget_errors(notebook, path)
     notebook.nbformat_minor = 5
     notebook.metadata = {
@@ -49,12 +53,10 @@ def refresh(path: Path) -> None:
 
 def _raise_widget_errors(notebook: Any, path: Path) -> None:
     """A slider catches its function's exceptions, so the run alone would not report them."""
-    for saved in notebook.metadata.get("widgets", {}).values():
-        for widget in saved["state"].values():
-            for output in widget["state"].get("outputs", []):
-                if output["output_type"] == "error":
-                    error = f"{output['ename']}: {output['evalue']}"
-                    raise RuntimeError(f"{path}: a slider raised {error}")
+    for cell in notebook.cells:
+        for output in cell.get("outputs", []) if is_widget(cell) else []:
+            if output["output_type"] == "error":
+                raise RuntimeError(f"{path}: a slider raised {output['ename']}: {output['evalue']}")
 
 
 def _normalise(cell: Any) -> None:

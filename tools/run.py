@@ -1,7 +1,7 @@
 """What the Makefile's targets do, for any platform: `python -m tools.run [TASK] [ARGUMENT ...]`.
 
-Tasks: run (the default), test, lab, book, refresh, lint. Further arguments go to the tool behind
-the task; `run` takes none.
+Tasks: run (the default), test, lab, book, refresh, lint, bench. Further arguments go to the tool
+behind the task; `run` takes none.
 """
 
 import os
@@ -13,6 +13,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 
+from tools.bench import bench
 from tools.kernels import plain_settings
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -144,7 +145,7 @@ def _say(message: str) -> None:
 
 
 TASKS: dict[str, Callable[[Sequence[str]], int]] = {
-    task.__name__: task for task in (run, test, lab, book, refresh, lint)
+    task.__name__: task for task in (run, test, lab, book, refresh, lint, bench)
 }
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ from reldoc.methods import checks
 from reldoc.methods.exact import solve_exact
 from reldoc.methods.result import Result
 from reldoc.methods.sampling import routes
-from reldoc.methods.sampling.run import Options
+from reldoc.methods.sampling.run import TARGET_COV, Options
 from reldoc.methods.search import design_points
 from reldoc.model.problem import Problem
 from reldoc.model.space import Space
@@ -50,7 +50,7 @@ def _checked_by_sampling(problem: Problem, exact: Result, seed: int) -> Result:
     if check is None:
         return _said(exact, "Not checked by sampling, which cannot reach this failure region.")
     result = replace(
-        _said(exact, f"Checked by importance sampling: {checks.described(check)}."),
+        _said(exact, f"Checked by {checks.named(check)}: {checks.described(check)}."),
         check=checks.bare(check),
     )
     if checks.disagree(exact, check):
@@ -63,11 +63,11 @@ def _sampled(space: Space, options: Options) -> Result:
     for attempt in range(2):
         options = replace(options, stream=10 * attempt)
         pilot = routes.pilot_run(space, options)
-        common = pilot.log_pf > _COMMON
+        common = pilot.log_pf > (_COMMON if options.target >= TARGET_COV else -1)
         result = (
             routes.monte_carlo(space, options)
             if common
-            else routes.importance(space, options, pilot=pilot)
+            else routes.importance(space, options, pilot=pilot, closing_one=not attempt)
         )
         if result.upper_bound or result.partial:
             return result
@@ -85,16 +85,14 @@ def _sampled(space: Space, options: Options) -> Result:
             break
         if check.upper_bound or check.partial:
             break
-        name = "subset simulation" if check.method == "subset" else "importance sampling"
         if not checks.disagree(result, check):
             if not (common or options.samples) and checks.uncertainty(result) > max(
                 checks.uncertainty(check) / 2, 2 * options.target
             ):
                 # The check turned out the better method, so they change places.
                 result, check = routes.subset(space, options), result
-                name = "importance sampling"
             return replace(
-                _said(result, f"Checked by {name}: {checks.described(check)}."),
+                _said(result, f"Checked by {checks.named(check)}: {checks.described(check)}."),
                 check=checks.bare(check),
             )
     else:

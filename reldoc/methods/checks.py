@@ -49,6 +49,11 @@ def uncertainty(result: Result) -> float:
     return 1.0 if result.error is None else result.error
 
 
+def named(check: Result) -> str:
+    names = {"subset": "subset simulation", "importance": "importance sampling"}
+    return names.get(check.method, "separate crude sampling")
+
+
 def described(check: Result) -> str:
     """Return a sampled value with its standard error, to the digits that it supports."""
     error = uncertainty(check)
@@ -89,7 +94,7 @@ def with_factor_check(
             f"{result.method} is off by a factor of about {significant(factor(check), 2)}: "
             f"sampling gives pf = {described(check)}; use auto"
         )
-    step = f"Checked by importance sampling: {described(check)}."
+    step = f"Checked by {named(check)}: {described(check)}."
     return replace(result, check=bare(check), warnings=warnings, steps=(*result.steps, step))
 
 

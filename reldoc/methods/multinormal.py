@@ -53,33 +53,45 @@ def union_probability(
     count = max(int((alone_or_later > tolerance / 10).sum()), 1)
     dropped = float(alone_or_later[count]) if count < len(betas) else 0.0
     terms = [_Term(betas[: k + 1], correlation[: k + 1, : k + 1]) for k in range(1, count)]
-    sums, error, done = np.zeros(_SCRAMBLINGS), 0.0, 0
-    estimates = np.ones(_SCRAMBLINGS)
-    if terms:
-        dimensions = max(term.rank for term in terms)
-        points = Scramblings(dimensions, _SCRAMBLINGS, np.random.default_rng(seed))
-        cost = _SCRAMBLINGS * sum(term.rank + len(term.limits) / 8 for term in terms)
-        while True:
-            size = min(max(done, 256 if cost < 2e4 else 64), _LARGEST_BLOCK)
-            cube = points.next(size).reshape(dimensions, -1)
-            sums += (
-                np.sum([term(cube) for term in terms], axis=0)
-                .reshape(_SCRAMBLINGS, size)
-                .sum(axis=1)
-                / alone[0]
+    rest, error = (
+        _integrated(terms, float(alone[0]), tolerance - dropped, seed) if terms else (0, 0)
+    )
+    return Union(float(min(alone[0] + rest, 1)), error + dropped + 1e-12)
+
+
+@np.errstate(all="ignore")
+def survival_probability(betas: Array, correlation: Array, tolerance: float) -> float:
+    """Return P(every Zₖ ≤ βₖ) to a relative error, which 1 - pf lacks when failure is likely."""
+    order = np.argsort(-betas, kind="stable")
+    return _integrated(
+        [_Term(betas[order], correlation[np.ix_(order, order)], 1)], 0, tolerance, 0
+    )[0]
+
+
+def _integrated(
+    terms: list["_Term"], known: float, tolerance: float, seed: int
+) -> tuple[float, float]:
+    """Return the sum of the terms, and its error relative to that plus the `known` part."""
+    dimensions = max(term.rank for term in terms)
+    points = Scramblings(dimensions, _SCRAMBLINGS, np.random.default_rng(seed))
+    cost = _SCRAMBLINGS * sum(term.rank + len(term.limits) / 8 for term in terms)
+    sums, done = np.zeros(_SCRAMBLINGS), 0
+    while True:
+        size = min(max(done, 256 if cost < 2e4 else 64), _LARGEST_BLOCK)
+        cube = points.next(size).reshape(dimensions, -1)
+        sums += (
+            np.sum([term(cube) for term in terms], axis=0).reshape(_SCRAMBLINGS, size).sum(axis=1)
+        )
+        done += size
+        if done & (done - 1) == 0:
+            mean = float(sums.mean() / done)
+            error = (
+                _STANDARD_ERRORS
+                * (sums / done / (known + mean or 1)).std(ddof=1)
+                / _SCRAMBLINGS**0.5
             )
-            done += size
-            if done & (done - 1) == 0:
-                estimates = 1 + sums / done
-                error = (
-                    _STANDARD_ERRORS
-                    * estimates.std(ddof=1)
-                    / np.sqrt(_SCRAMBLINGS)
-                    / estimates.mean()
-                )
-                if error + dropped <= tolerance or 2 * done * cost > _MOST_WORK:
-                    break
-    return Union(float(min(alone[0] * estimates.mean(), 1)), float(error + dropped + 1e-12))
+            if error <= tolerance or 2 * done * cost > _MOST_WORK:
+                return mean, float(error)
 
 
 def _cdf(z: Any) -> Array:
@@ -87,10 +99,13 @@ def _cdf(z: Any) -> Array:
 
 
 class _Term:
-    """The last mode fails and the others hold, as bounds `factor`·y ≤ `limits` on independent y."""
+    """The last mode fails and the others hold, as bounds `factor`·y ≤ `limits` on independent y.
 
-    def __init__(self, betas: Array, correlation: Array) -> None:
-        signs = np.r_[np.ones(len(betas) - 1), -1]
+    With `last` = 1 the last mode holds too.
+    """
+
+    def __init__(self, betas: Array, correlation: Array, last: int = -1) -> None:
+        signs = np.r_[np.ones(len(betas) - 1), last]
         self.limits = signs * betas
         covariance = correlation * np.outer(signs, signs)
         self.factor = np.zeros_like(covariance)

@@ -32,6 +32,7 @@ class Result:
         beta: the reliability index -Φ⁻¹(pf); infinite if `pf` is exactly 0 or 1.
         error: relative to `pf`. An estimated bound for quadrature, one standard error for sampling,
             None for an approximation that has none.
+        enclosure: proved lower and upper bounds on pf, if a proof was asked for.
         undefined: the probability that the limit state has no real value, if that is known.
         steps: what was done, in sentences.
         design_points: every one that was found, nearest first.
@@ -50,6 +51,7 @@ class Result:
     beta: float
     error: float | None
     warnings: list[str] = field(default_factory=list)
+    enclosure: tuple[Rounded, Rounded] | None = None
     undefined: Rounded | None = None
     steps: tuple[str, ...] = ()
     design_points: tuple[DesignPoint, ...] = ()
@@ -75,6 +77,7 @@ class Result:
             "steps": list(self.steps),
         }
         sometimes = {
+            "enclosure": self.enclosure and list(map(str, self.enclosure)),
             "design_points": [point.as_dict() for point in self.design_points] or None,
             "estimates": {name: str(pf) for name, pf in self.estimates.items()} or None,
             "system": self.system and self.system.as_dict(),
@@ -102,6 +105,10 @@ class Result:
         elif self.error is not None:
             power = f"below 1e{int(mp.floor(mp.log10(self.error))) + 1}" if self.error else "0"
             rows.append(("relative error", power))
+        if self.enclosure:
+            rows += zip(
+                ("proved at least", "proved at most"), map(str, self.enclosure), strict=True
+            )
         return Table(["method", self.method], rows)
 
     def tables(self) -> list[tuple[str, Table]]:
@@ -166,6 +173,8 @@ def page_html(tables: list[tuple[str, Table]], steps: Any, warnings: Any) -> str
 
 def reliability_index(pf: mpf) -> float:
     """Return -Φ⁻¹(pf), however small `pf` is."""
+    if 1e-300 < (plain := float(pf)) < 0.499:
+        return float(compile_raw(ell, _INDEX, "numpy")(math.log(plain)))
     with mp.workdps(25):
         log_pf = mp.ln(pf)
         if -1e300 < log_pf < -1e-300 and abs(pf - 0.5) > 1e-3:
@@ -175,5 +184,7 @@ def reliability_index(pf: mpf) -> float:
 
 def normal_tail(beta: float) -> mpf:
     """Return Φ(-β), however small."""
+    if -3 < beta < 37:
+        return mpf(compile_raw(t, _TAIL, "numpy")(beta))
     with mp.workdps(25):
         return compile_raw(t, _TAIL, "mpmath")(mpf(beta))

@@ -46,6 +46,7 @@ def solve(
     method: str = "auto",
     *,
     digits: int | None = None,
+    certify: bool = False,
     samples: int | None = None,
     target_cov: Real | None = None,
     seed: int = 0,
@@ -56,6 +57,7 @@ def solve(
 
     Args:
         digits: significant digits, for `exact` and `auto`; 12 unless given.
+        certify: prove the digits, and return the proof's bounds as `enclosure`.
         samples: how many to draw; with `target_cov`, the most.
         target_cov: the relative standard error at which sampling stops; 0.005 if neither is given.
         progress: whether a long run shows a bar on standard error; by default, in a terminal or
@@ -85,9 +87,13 @@ def solve(
         _whole(0 if seed is None else seed, "seed", 0, 2**128),
         executor,
     )
+    if certify and method not in ("auto", "exact"):
+        raise InputError(f"certify: {method} cannot prove its answer; use the method exact")
     with progress_bar(progress) as report:
         try:
-            result = _dispatch(problem, method, digits, replace(options, progress=report))
+            result = _dispatch(
+                problem, "certify" if certify else method, digits, replace(options, progress=report)
+            )
         except RecursionError:
             raise NoAnswerError("the limit state nests too deeply; use monte-carlo") from None
     unused = [
@@ -104,6 +110,11 @@ def solve(
 
 
 def _dispatch(problem: Problem, method: str, digits: int | None, options: Options) -> Result:
+    if method == "certify":
+        # Arb is imported only by those who need it.
+        from reldoc.methods.exact.certificate import certified
+
+        return certified(problem, digits)
     if method == "auto":
         return auto(problem, digits, options)
     if method == "exact":

@@ -7,6 +7,7 @@ for all pairs. The estimate is that of Yamazaki, Suzuki and Akiyama.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,7 @@ from reldoc.methods.mode_pairs import (
     pair_probability,
     paper_pair_probability,
 )
-from reldoc.methods.multinormal import union_probability
+from reldoc.methods.multinormal import survival_probability, union_probability
 from reldoc.methods.result import normal_tail, page_html, page_text, reliability_index
 from reldoc.numerics.decimals import significant
 from reldoc.numerics.gate import to_numpy
@@ -63,7 +64,13 @@ class SeriesSystem:
     @property
     def beta(self) -> float:
         """The system's reliability index, -Φ⁻¹(pf)."""
-        return reliability_index(self.pf)
+        if self.pf <= 0.5:
+            return reliability_index(self.pf)
+        return -reliability_index(self._survival)
+
+    @cached_property
+    def _survival(self) -> float:
+        return survival_probability(np.array(self.betas), np.array(self.correlation), 1e-4)
 
     def as_dict(self) -> dict[str, Any]:
         """Return plain data for JSON. Probabilities are decimal strings, as in a `Result`."""

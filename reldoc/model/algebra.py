@@ -1,7 +1,9 @@
 """Building SymPy expressions from a user's input without letting `9^9^9^9` run for ever."""
 
 import math
+import operator
 from collections.abc import Callable, Mapping
+from functools import lru_cache, reduce
 from typing import Any
 
 import sympy as sp
@@ -23,6 +25,8 @@ def build(function: Callable[..., sp.Expr], *args: sp.Expr) -> sp.Expr:
 
     An operation on numbers that has no real value, such as 1/0, gives `Undefined()`.
     """
+    if (quick := _rational(function, args)) is not None:
+        return quick
     if any(isinstance(arg, Undefined) for arg in (args[:1] if function is Where else args)):
         return Undefined()
     if function is sp.log or (function is sp.Pow and not (args[1].is_Integer and args[1] >= 0)):
@@ -41,6 +45,27 @@ def build(function: Callable[..., sp.Expr], *args: sp.Expr) -> sp.Expr:
     if result.is_number and not result.is_Rational:
         _require_small(result)
     return result
+
+
+def _rational(function: Any, args: tuple[sp.Expr, ...]) -> sp.Expr | None:
+    """Return plain arithmetic on small fractions, which needs none of the precautions."""
+    if not all(arg.is_Rational and (abs(arg.p) | arg.q).bit_length() < 150 for arg in args):
+        return None
+    if function is sp.Pow and args[1].q == 1 and abs(args[1].p) <= 8 and args[0].p:
+        return args[0] ** args[1]
+    if function in (sp.Add, sp.Mul) and 0 < len(args) <= 8:
+        return reduce(operator.add if function is sp.Add else operator.mul, args)
+    return None
+
+
+@lru_cache(maxsize=1024)
+def is_polynomial_in(expr: sp.Expr, symbols: frozenset[sp.Symbol]) -> bool:
+    """Return whether `symbols` enter only sums, products and small powers, so any value is safe."""
+    if not expr.args or symbols.isdisjoint(expr.free_symbols):
+        return True
+    small_power = expr.is_Pow and expr.exp.is_Integer and 0 < expr.exp <= 8 and expr.base.is_Symbol
+    plain = expr.is_Add or expr.is_Mul or small_power
+    return bool(plain and all(is_polynomial_in(arg, symbols) for arg in expr.args))
 
 
 def substitute(expr: sp.Expr, values: Mapping[Any, sp.Expr]) -> sp.Expr:
@@ -66,7 +91,12 @@ def substitute(expr: sp.Expr, values: Mapping[Any, sp.Expr]) -> sp.Expr:
         steps.append(node)
         return node
 
-    return guarded(rebuilt(expr), steps, divisors=False)
+    result = rebuilt(expr)
+    return (
+        result
+        if all(step.is_Rational for step in steps)
+        else guarded(result, steps, divisors=False)
+    )
 
 
 def combine(operation: Callable[..., sp.Expr], parts: list[sp.Expr]) -> sp.Expr:

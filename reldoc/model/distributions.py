@@ -108,7 +108,9 @@ class Distribution:
         if self._open:
             raise InputError(f"{self} refers to constants; take it from `problem.variables`")
         lower, upper = given.support(self.family, self._values)
-        return max(lower, self._values.get("lower", lower)), self._values.get("upper", upper)
+        if "lower" in self._values:
+            lower = max(lower, self._values["lower"])
+        return lower, self._values.get("upper", upper)
 
     def _variate(self) -> PreciseVariate:
         if mp.prec not in self._precise:

@@ -1,6 +1,7 @@
 """Where a limit state has a real value."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 
 import sympy as sp
 
@@ -15,7 +16,24 @@ def domain_margins(
 
     Those that the variables' ranges keep positive are left out.
     """
-    signs = {x: sp.Dummy(positive=True) for x, d in variables.items() if d.support[0] >= 0}
+    if not (candidates := _candidates(expr)):
+        return []
+    present = sp.Tuple(*candidates).free_symbols
+    positive = frozenset(x for x in present if x in variables and variables[x].support[0] >= 0)
+    return list(
+        _margins(expr, positive, tuple((x, v) for x, v in constants.items() if x in present))
+    )
+
+
+@lru_cache(maxsize=256)
+def _candidates(expr: sp.Expr) -> tuple[sp.Expr, ...]:
+    powers = (power for power in expr.atoms(sp.Pow) if not power.exp.is_Integer)
+    return (*powers, *expr.atoms(sp.log, sp.asin, sp.acos, Undefined))
+
+
+@lru_cache(maxsize=256)
+def _margins(expr: sp.Expr, positive: frozenset, values: tuple) -> list[sp.Expr]:
+    signs, constants = {x: sp.Dummy(positive=True) for x in positive}, dict(values)
 
     def margins(node: sp.Expr) -> list[sp.Expr]:
         if isinstance(node, Undefined):

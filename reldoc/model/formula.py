@@ -95,7 +95,7 @@ def _number(given: Any) -> sp.Expr:
         raise InputError(
             f"{shown} is not a real number; write one such as 1.5, or a formula in quotes"
         ) from None
-    return build(sp.Add, value) if value.is_finite else value
+    return build(sp.Add, value) if value.is_Rational or value.is_finite else value
 
 
 def _unknown(name: str, names: Collection[str]) -> str:

@@ -59,6 +59,8 @@ def folded(word: Any) -> str:
 
 def keyword(word: Any, spellings: Mapping[str, Iterable[str]], kind: str) -> str:
     """Return the key of `spellings` that `word` is a spelling of, or raise `InputError`."""
+    if isinstance(word, str) and word in spellings:
+        return word
     known = {folded(alias): key for key, aliases in spellings.items() for alias in (key, *aliases)}
     if not isinstance(word, str):
         raise InputError(f"{quoted(word)} is not {kind}; use one of {', '.join(spellings)}")

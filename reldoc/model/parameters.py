@@ -1,6 +1,7 @@
 """From the parameters that a user gives to the four that a family's formulas are written in."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -9,7 +10,7 @@ from mpmath import mp, mpf
 from derivations import distributions as d
 from derivations import gumbel
 from reldoc.errors import InputError
-from reldoc.numerics.gate import evaluate, to_mpmath
+from reldoc.numerics.gate import compile_raw, evaluate, to_mpmath
 from reldoc.numerics.reals import to_mpf
 from reldoc.numerics.roots import bracketed_root
 
@@ -53,14 +54,14 @@ def check_names(family: str, names: set[str]) -> None:
 def check_values(family: str, values: Values) -> None:
     """Raise `InputError` unless the values describe a distribution."""
     for name, value in values.items():
-        if not value.is_finite and value in (sp.oo, -sp.oo):
+        if value is sp.oo or value is sp.S.NegativeInfinity:
             raise InputError(f"{name} is infinite; give a finite number")
-        if name in _POSITIVE and not value > 0:
+        if name in _POSITIVE and not _positive(value):
             mend = "a fixed value belongs in the constants" if value == 0 else "check its sign"
             raise InputError(f"{name} must be above 0, not {shown(value)}; {mend}")
     if "mean" in values:
         mean = values["mean"]
-        if family in _POSITIVE_FAMILIES and not mean > 0:
+        if family in _POSITIVE_FAMILIES and not _positive(mean):
             raise InputError(
                 f"a {family} variable is positive, so its mean cannot be {shown(mean)}; "
                 "put the sign in the limit state"
@@ -69,6 +70,8 @@ def check_values(family: str, values: Values) -> None:
             raise InputError("cov says nothing when the mean is 0; give sd")
         if family == "exponential" and values.keys() & {"sd", "cov"} and spread(values) != mean:
             raise InputError("an exponential variable's sd equals its mean; give the mean alone")
+    if family != "beta" and "lower" not in values and "upper" not in values:
+        return
     lower, upper = support(family, values)
     if family not in ("uniform", "beta"):
         lower, upper = max(lower, values.get("lower", lower)), values.get("upper", upper)
@@ -88,6 +91,10 @@ def check_values(family: str, values: Values) -> None:
                 f"no variable in this range with this mean scatters so much; "
                 f"sd must be below {shown(sp.sqrt(room))}"
             )
+
+
+def _positive(value: sp.Expr) -> bool:
+    return bool(value.p > 0 if value.is_Rational else value > 0)
 
 
 def shown(value: sp.Expr) -> str:
@@ -113,10 +120,24 @@ def support(family: str, values: Values) -> tuple[sp.Expr, sp.Expr]:
 
 def canonical(family: str, values: Values) -> tuple[mpf, ...]:
     """Return `derivations.distributions.PARAMETERS` at mpmath's current precision."""
+    symbols, formulas = parameter_formulas(family, tuple(values))
+    with mp.extraprec(40):
+        numbers = [to_mpf(value) for value in values.values()]
+        numbers.append(extreme_exponent(family, values) if needs_exponent(family, values) else 0)
+        found = compile_raw(symbols, formulas, "mpmath")(*numbers)
+    return tuple(map(mpf, found))
+
+
+def needs_exponent(family: str, names: Collection[str]) -> bool:
+    return family in ("weibull", "frechet") and "mean" in names
+
+
+@lru_cache(maxsize=256)
+def parameter_formulas(family: str, names: tuple[str, ...]) -> tuple[tuple, tuple]:
+    """Return symbols for the given parameters and `extreme_exponent`, and the four in these."""
+    values = {name: sp.Dummy(name, real=True) for name in names}
     found = {"location": 0, "scale": 1, "p": 1, "q": 1} | _found(family, values)
-    return tuple(
-        to_mpf(value) if isinstance(value, sp.Expr) else mpf(value) for value in found.values()
-    )
+    return (*values.values(), d.s), tuple(map(sp.sympify, found.values()))
 
 
 def _found(family: str, values: Values) -> dict[str, Any]:
@@ -141,36 +162,38 @@ def _found(family: str, values: Values) -> dict[str, Any]:
         return {"scale": mean}
     if family in ("gumbel", "gumbel-min"):
         side = 1 if family == "gumbel" else -1
-        a = evaluate(gumbel.GUMBEL["a"], {gumbel.sigma: sd})
-        b = evaluate(gumbel.GUMBEL["b"], {gumbel.mu: side * mean, gumbel.a: a})
+        a = gumbel.GUMBEL["a"].xreplace({gumbel.sigma: sd})
+        b = gumbel.GUMBEL["b"].xreplace({gumbel.mu: side * mean, gumbel.a: a})
         return {"location": side * b, "scale": 1 / a}
     if family == "beta":
         unit = {d.mean: (mean - found["location"]) / found["scale"], d.sigma: sd / found["scale"]}
         p, q = d.FROM_MOMENTS["beta shapes"].xreplace(unit)
         return found | {"p": p, "q": q}
     if family in ("weibull", "frechet"):
-        return _extreme(mean, sd / mean, 1 if family == "weibull" else -1)
+        return {"p": 1 / abs(d.s), "scale": mean / sp.exp(d.FROM_MOMENTS["extreme log mean"])}
     steps = {
         "uniform": {},
         "lognormal": {"location": "lognormal log_mean", "scale": "lognormal log_sd"},
         "gamma": {"p": "gamma shape", "scale": "gamma scale"},
     }[family]
-    return found | {
-        name: evaluate(d.FROM_MOMENTS[step], {d.mean: mean, d.v: sd / mean})
-        for name, step in steps.items()
-    }
+    at = {d.mean: mean, d.v: values.get("cov", sd / mean)}
+    return found | {name: d.FROM_MOMENTS[step].xreplace(at) for name, step in steps.items()}
 
 
-def _extreme(mean: sp.Expr, cov: sp.Expr, side: int) -> dict[str, mpf]:
-    """Solve for the shape of a Weibull (side 1) or Fréchet (side -1) variable."""
+def extreme_exponent(family: str, values: Values) -> mpf:
+    """Solve for s, which is 1/shape for a Weibull variable and -1/shape for a Fréchet one."""
+    side, cov = 1 if family == "weibull" else -1, spread(values) / values["mean"]
+    return _exponent(side, cov, mp.prec)
+
+
+@lru_cache(maxsize=256)
+def _exponent(side: int, cov: sp.Expr, bits: int) -> mpf:
     step = d.FROM_MOMENTS.step("extreme log scatter")
     # A small cov cancels in the log-gammas; a large one crowds a Fréchet shape against 2.
-    with mp.extraprec(20 + 2 * abs(mp.mag(to_mpf(cov)))):
+    with mp.workprec(bits + 20 + 2 * abs(mp.mag(to_mpf(cov)))):
         target = evaluate(step.lhs, {d.v: cov})
         scatter = to_mpmath(d.s, step.rhs)
         low = high = mp.sqrt(target) / 4 if side > 0 else min(mp.sqrt(target) / 4, mpf(0.125))
         while scatter(side * high) < target:
             low, high = high, 2 * high if side > 0 else min(2 * high, (high + 0.5) / 2)
-        s = side * bracketed_root(lambda size: scatter(side * size) - target, low, high)
-        log_mean = evaluate(d.FROM_MOMENTS["extreme log mean"], {d.s: s})
-        return {"p": 1 / abs(s), "scale": to_mpf(mean) / mp.exp(log_mean)}
+        return side * bracketed_root(lambda size: scatter(side * size) - target, low, high)

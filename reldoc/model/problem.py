@@ -11,7 +11,7 @@ import sympy as sp
 from derivations.branching import Least, Undefined, Where
 from reldoc.errors import InputError, NoAnswerError
 from reldoc.model import limits
-from reldoc.model.algebra import number, substitute
+from reldoc.model.algebra import is_polynomial_in, number, substitute
 from reldoc.model.constants import resolve
 from reldoc.model.correlation import normal_correlation, require_consistent
 from reldoc.model.distributions import Distribution
@@ -129,8 +129,8 @@ class Problem:
             pairs[a, b] = self._constant(rho, place)
         return pairs
 
-    def _settle(self) -> None:
-        """Work out everything that depends on the values of the constants."""
+    def _settle(self, again: bool = False) -> None:
+        """Work out everything that depends on the values of the constants, maybe `again`."""
         self._values = resolve(self._definitions)
         self._variables = {}
         for name, distribution in self._declared.items():
@@ -154,6 +154,8 @@ class Problem:
                             "a logarithm; check the constants"
                         )
         for name, formula in self._formulas().items():
+            if again and is_polynomial_in(formula, frozenset(self._values)):
+                continue
             with located("limit_state" if len(self._limit_states) == 1 else f"limit_states.{name}"):
                 if _nowhere_real(substitute(formula, self._values)):
                     raise InputError(
@@ -236,7 +238,7 @@ class Problem:
                 mend = suggestion(name, self.constants, "define it among the constants first")
                 raise InputError(f"{quoted(name)} is not a constant; {mend}")
             changed._definitions[symbol(name)] = changed._constant(value, f"constants.{name}")
-        changed._settle()
+        changed._settle(again=True)
         return changed
 
     def __repr__(self) -> str:

@@ -115,6 +115,9 @@ class Surface:
         self._fixed = [np.float64(value) for value in space.constants.values()]
         self._arguments = (*space.problem._values, *self._symbols)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Surface, (self.space, self.name, self.formula)
+
     @cached_property
     def _value(self) -> Callable[..., Any]:
         return compile_raw(self._arguments, self.formula, "numpy")

@@ -1,7 +1,7 @@
 """A distribution in numbers, seen through its standard variable t, truncation included."""
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,8 @@ from reldoc.numerics import mp_functions
 from reldoc.numerics.gate import Formulas, compile_raw, compile_staged, slope
 from reldoc.numerics.np_functions import Array, log1mexp
 
+_SHAPES: dict[Any, tuple[Any, ...]] = {}
+_LOG_PHI = sp.log(d.NORMAL.cdf, evaluate=False)
 _ONE_SIDED = (d.LARGEST, d.SMALLEST, d.FLAT)
 
 
@@ -30,28 +32,64 @@ class PreciseVariate:
         self.family = d.FAMILIES[family]
         self.parameters = parameters
         self.support = support
-        standard = self.family.standard
-        self.value = self._bound(d.t, self.family.value)
-        self._reduced = self._bound(d.x, self.family.reduced)
-        self._cdf = self._bound(d.t, standard.cdf)
-        self._survival = self._bound(d.t, standard.survival)
-        self._log_density = self._bound(d.t, standard.log_density)
-        fixed = (standard.mode, *standard.ends, *self.family.support)
-        self._mode, *natural = map(mpf, compile_raw(d.PARAMETERS, fixed, "mpmath")(*parameters))
-        self._natural = natural[:2]
-        whole = family in ("uniform", "beta")
-        self.ends = tuple(
-            end if whole or given == edge else self._reduced(given)
-            for end, edge, given in zip(natural[:2], natural[2:], support, strict=True)
+        self._bits = mp.prec
+        cuts = tuple(
+            None if family in ("uniform", "beta") or given == edge else self._reduced(given)
+            for edge, given in zip(
+                (0 if self.family.support[0] == 0 else -mp.inf, mp.inf), support, strict=True
+            )
         )
-        self.total = self._whole_mass(*self.ends)
+        key = (self.family.standard, parameters[2:], cuts, mp.prec)
+        if key not in _SHAPES:
+            if len(_SHAPES) > 1000:
+                _SHAPES.clear()
+            _SHAPES[key] = self._shape(cuts)
+        self._mode, self._natural, self.ends, self.total, self.centre, self.width = _SHAPES[key]
+
+    def _shape(self, cuts: tuple[mpf | None, ...]) -> tuple[Any, ...]:
+        """Work out what depends on neither location nor scale, which many variables share."""
+        standard = self.family.standard
+        fixed = compile_raw(d.PARAMETERS, (standard.mode, *standard.ends), "mpmath")
+        self._mode, *self._natural = map(mpf, fixed(*self.parameters))
+        ends = tuple(
+            end if cut is None else cut for end, cut in zip(self._natural, cuts, strict=True)
+        )
+        self.total = self._whole_mass(*ends)
         if not self.total > 0:
             raise NoAnswerError("a truncation leaves too little probability to compute with")
-        self.centre = min(max(self._mode, self.ends[0]), self.ends[1])
-        self.width = min(0.4 / self.density(self.centre), mpf(1))
+        centre = min(max(self._mode, ends[0]), ends[1])
+        return (
+            self._mode,
+            self._natural,
+            ends,
+            self.total,
+            centre,
+            min(0.4 / self.density(centre), mpf(1)),
+        )
+
+    @cached_property
+    def value(self) -> Callable[[mpf], mpf]:
+        return self._bound(d.t, self.family.value)
+
+    @cached_property
+    def _reduced(self) -> Callable[[mpf], mpf]:
+        return self._bound(d.x, self.family.reduced)
+
+    @cached_property
+    def _cdf(self) -> Callable[[mpf], mpf]:
+        return self._bound(d.t, self.family.standard.cdf)
+
+    @cached_property
+    def _survival(self) -> Callable[[mpf], mpf]:
+        return self._bound(d.t, self.family.standard.survival)
+
+    @cached_property
+    def _log_density(self) -> Callable[[mpf], mpf]:
+        return self._bound(d.t, self.family.standard.log_density)
 
     def _bound(self, argument: sp.Symbol, formula: Formulas) -> Callable[[mpf], Any]:
-        return compile_staged(d.PARAMETERS, argument, formula, "mpmath")(*self.parameters)
+        with mp.workprec(self._bits):
+            return compile_staged(d.PARAMETERS, argument, formula, "mpmath")(*self.parameters)
 
     def reduced(self, x: mpf) -> mpf:
         """Return the t of a value x, or the nearer end of the range if x lies outside it."""
@@ -115,12 +153,12 @@ class FastVariate:
         self.ends = float(precise.ends[0]), float(precise.ends[1])
         self.support = tuple(map(float, precise.support))
         self.centre, self.width = float(precise.centre), float(precise.width)
-        self.log_total = float(mp.ln(precise.total))
-        self.truncated = precise.total != 1
+        self.truncated = precise.ends != tuple(precise._natural)
+        self.log_total = float(mp.ln(precise.total)) if self.truncated else 0.0
         self._mode = float(precise._mode)
 
     def _call(self, argument: sp.Symbol, formula: sp.Expr, values: Any) -> Array:
-        return compile_raw((*d.PARAMETERS, argument), formula, "numpy")(*self.parameters, values)
+        return _on_arrays(argument, formula)(*self.parameters, values)
 
     def value(self, t: Any) -> Array:
         return self._call(d.t, self.family.value, t)
@@ -185,6 +223,8 @@ class FastVariate:
         standard = self.family.standard
         if standard in _ONE_SIDED and not self.truncated and np.abs(u).max(initial=0) < 37:
             # These quantiles are accurate on both sides, as long as log Φ does not underflow.
+            if standard is d.FLAT:
+                return self._call(d.t, d.NORMAL.cdf, u)
             upper = standard is d.SMALLEST
             return self.quantile(_log_normal_tail(-u if upper else u), upper)
         log_p = _log_normal_tail(-np.abs(u))
@@ -202,5 +242,10 @@ class FastVariate:
         return np.where(below < above, u, -u)
 
 
+@cache
+def _on_arrays(argument: sp.Symbol, formula: sp.Expr) -> Callable[..., Any]:
+    return compile_raw((*d.PARAMETERS, argument), formula, "numpy")
+
+
 def _log_normal_tail(u: Array) -> Array:
-    return np.asarray(compile_raw(d.t, sp.log(d.NORMAL.cdf), "numpy")(u))
+    return np.asarray(_on_arrays(d.t, _LOG_PHI)(0, 1, 1, 1, u))

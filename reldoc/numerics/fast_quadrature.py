@@ -7,6 +7,7 @@ import numpy as np
 
 from reldoc.errors import NoAnswerError
 from reldoc.numerics.deadline import Deadline
+from reldoc.numerics.gauss import chebyshev_rule
 from reldoc.numerics.isolation import Owners
 from reldoc.numerics.np_functions import Array
 
@@ -16,17 +17,7 @@ _MOST_PANELS_EACH = 600
 EPS = 2.0**-52
 
 
-def _chebyshev() -> tuple[Array, Array, Array]:
-    """Return the nodes on [0, 1], the weights, and the map to the last four coefficients."""
-    index = np.arange(_ORDER + 1)
-    halved = np.where(index % _ORDER == 0, 0.5, 1)
-    angles = np.pi / _ORDER * (np.outer(index, index) % (2 * _ORDER))
-    to_coefficients = 2 / _ORDER * np.outer(halved, halved) * np.cos(angles)
-    weights = 1 / (1 - index[::2] ** 2.0) @ to_coefficients[::2]
-    return np.sin(np.pi * index / (2 * _ORDER)) ** 2, weights, to_coefficients[-4:].T
-
-
-_NODES, _WEIGHTS, _TAIL = _chebyshev()
+_NODES, _WEIGHTS, _TAIL = chebyshev_rule(_ORDER)
 
 
 @dataclass(frozen=True)
@@ -76,6 +67,11 @@ def integrate_many(
         crowd = np.bincount(owner, minlength=count)
         wanting = (error > allowed) & (crowd < _MOST_PANELS_EACH)
         split = wanting[owner] & (found[:, 1] > (allowed - np.log(np.maximum(crowd, 1)))[owner])
+        # Splitting a panel whose error is only rounding noise gains nothing.
+        split &= ~(
+            found[:, 1] - found[:, 0]
+            < np.log(2 * EPS * (16 + np.minimum(np.abs(found[:, 3]), 1e3)))
+        )
         if not split.any():
             break
         fresh_owner, fresh = np.repeat(owner[split], 2), np.repeat(panels[split], 2, axis=0)

@@ -5,7 +5,7 @@ every Float becomes the decimal that it spells; and differences that would cance
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -87,7 +87,7 @@ def evaluate(formula: sp.Expr, values: Mapping[sp.Symbol, Real]) -> Any:
 def compile_raw(symbols: Symbols, formulas: Formulas, arithmetic: str) -> Callable[..., Any]:
     """Return the bare function for inner loops: no conversion, no guard digits, NaN if undefined.
 
-    `arithmetic` is "mpmath", "numpy" or "interval". With the last two the caller sets
+    `arithmetic` is "mpmath", "ball", "numpy" or "interval". With the last two the caller sets
     `np.errstate`, and a formula that is constant gives a plain float.
     """
     return _compiled(*_frozen(symbols, formulas), arithmetic)
@@ -111,6 +111,10 @@ def slope(formula: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
 
 def _frozen(symbols: Symbols, formulas: Any) -> tuple[tuple[sp.Symbol, ...], Any]:
     arguments = (symbols,) if isinstance(symbols, sp.Symbol) else tuple(symbols)
+    if isinstance(formulas, sp.Expr) and not formulas.is_Matrix:
+        return arguments, formulas
+    if type(formulas) is tuple and all(isinstance(part, sp.Expr) for part in formulas):
+        return arguments, formulas
     several = isinstance(formulas, list | tuple | sp.Tuple | sp.MatrixBase)
     try:
         if several:
@@ -135,6 +139,10 @@ def _namespace(arithmetic: str) -> dict[str, Any]:
         from reldoc.numerics import intervals
 
         return intervals.NAMESPACE
+    if arithmetic == "ball":
+        from reldoc.numerics import balls
+
+        return balls.NAMESPACE
     return {"mpmath": mp_functions.NAMESPACE, "numpy": np_functions.NAMESPACE}[arithmetic]
 
 
@@ -170,8 +178,7 @@ def _staged(fixed: tuple, varying: tuple, formulas: Any, arithmetic: str) -> Any
     second = _lambdify((*hoisted.values(), *varying), parts, several, arithmetic)
 
     def bind(*values: Any) -> Callable[..., Any]:
-        known = first(*values)
-        return lambda *rest: second(*known, *rest)
+        return partial(second, *first(*values))
 
     return bind
 

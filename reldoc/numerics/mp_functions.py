@@ -4,24 +4,30 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from mpmath import inf, mp, mpf, nan
+from mpmath import inf, libmp, mp, mpf, nan
 
 _HUGE = mpf(2) ** 200
 """exp(x) needs log2(x) extra bits, so exp(-exp(1e10)) would never end. Beyond this it is 0 or ∞."""
 
 
 def exp(x: mpf) -> mpf:
-    x = mp.convert(x)
-    _, _, exponent, bits = x._mpf_
-    if exponent + bits > 200:
+    parts = x._mpf_ if hasattr(x, "_mpf_") else mp.convert(x)._mpf_
+    if parts[2] + parts[3] > 200:
         return inf if x > 0 else mpf(0)
-    return mp.exp(x)
+    return mp.make_mpf(libmp.mpf_exp(parts, mp.prec, "n"))
 
 
 def expm1(x: mpf) -> mpf:
-    if not x or not mp.isfinite(x) or mp.mag(x) > -8:
+    """Subtract 1 from an exponential with enough extra bits, which `mp.expm1` does slowly."""
+    parts = mp.convert(x)._mpf_
+    size = parts[2] + parts[3]
+    if not parts[1] or size > 0:
         return exp(x) - 1
-    return mp.expm1(x)
+    if size < -mp.prec:
+        return +x
+    return mp.make_mpf(
+        libmp.mpf_sub(libmp.mpf_exp(parts, mp.prec + 10 - size), libmp.fone, mp.prec, "n")
+    )
 
 
 def log(x: mpf) -> mpf:

@@ -1,7 +1,7 @@
 """The same real functions for NumPy arrays of doubles."""
 
 from collections.abc import Callable
-from functools import reduce
+from functools import cache, reduce
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -13,12 +13,13 @@ Array: TypeAlias = NDArray[Any]
 def _special(name: str) -> Callable[..., Any]:
     """Defer the import of SciPy, which takes longer than most answers, to the first call."""
 
-    def call(*args: Any) -> Any:
+    @cache
+    def function() -> Any:
         import scipy.special
 
-        return getattr(scipy.special, name)(*args)
+        return getattr(scipy.special, name)
 
-    return call
+    return lambda *args: function()(*args)
 
 
 def log1mexp(x: Any) -> Any:

@@ -29,10 +29,12 @@ def exact(value: Real, name: str = "value") -> sp.Expr:
     >>> exact(0.36), exact("1e-3"), exact(sp.Float("0.03965"))
     (9/25, 1/1000, 793/20000)
     """
+    if type(value) is float and math.isfinite(value):
+        return sp.Rational(*Decimal(repr(value)).as_integer_ratio())
     if isinstance(value, sp.Float):
         return exact(float(value) if value._prec == 53 else str(value), name)
     if isinstance(value, sp.Expr):
-        if value.is_Rational:
+        if value.is_Rational or value is sp.oo or value is sp.S.NegativeInfinity:
             return value
         if value.is_number and value.is_extended_real:
             return without_floats(value)
@@ -81,8 +83,8 @@ def to_mpf(value: Real, name: str = "value") -> mpf:
     number = exact(value, name)
     if number.is_Rational:
         return mpf(number.p) / number.q
-    if number in (sp.oo, -sp.oo):
-        return mpf(float(number))
+    if number is sp.oo or number is sp.S.NegativeInfinity:
+        return mpmath.inf if number is sp.oo else mpmath.ninf
     return mpf(number.evalf(mpmath.mp.dps + 5))
 
 

@@ -110,8 +110,8 @@ def _numerator(total: sp.Expr, variables: Set[sp.Symbol]) -> sp.Expr:
 def _split(total: sp.Expr, variables: Set[sp.Symbol]) -> list[sp.Expr]:
     """Factorise a small polynomial: a repeated root is one that no numerical search resolves."""
     present = sorted(total.free_symbols & variables, key=str)
-    degree = max(_degree(total, variable) or 0 for variable in present)
-    if not 2 <= degree <= 8 or total.count_ops() > 60:
+    highest = max(degree(total, variable) or 0 for variable in present)
+    if not 2 <= highest <= 8 or total.count_ops() > 60:
         return [total]
     if total.atoms(sp.Function) or not all(power.exp.is_Integer for power in total.atoms(sp.Pow)):
         return [total]
@@ -227,13 +227,14 @@ def _is_polynomial_node(expr: sp.Expr) -> bool:
     )
 
 
-def _degree(expr: sp.Expr, y: sp.Symbol) -> int | None:
+def degree(expr: sp.Expr, y: sp.Symbol) -> int | None:
+    """Return the degree in `y` as the formula is written, or None if it is no polynomial."""
     if not expr.has(y) or expr == y:
         return int(expr == y)
     if not _is_polynomial_node(expr):
         return None
-    degrees = [_degree(arg, y) for arg in expr.args]
-    known = [degree for degree in degrees if degree is not None]
+    degrees = [degree(arg, y) for arg in expr.args]
+    known = [found for found in degrees if found is not None]
     if len(known) < len(degrees):
         return None
     return max(known) if expr.is_Add else sum(known) if expr.is_Mul else known[0] * int(expr.exp)
@@ -242,8 +243,8 @@ def _degree(expr: sp.Expr, y: sp.Symbol) -> int | None:
 def _polynomial_roots(expr: sp.Expr, kernel: sp.Expr, stable: bool) -> list[sp.Expr] | None:
     k = sp.Dummy("k", real=True)
     polynomial = expr.xreplace({kernel: k})
-    degree = _degree(polynomial, k)
-    if degree is None or degree > 2:
+    order = degree(polynomial, k)
+    if order is None or order > 2:
         return None
     slope = polynomial.diff(k)
     a, b, c = (part.xreplace({k: sp.S.Zero}) for part in (slope.diff(k) / 2, slope, polynomial))

@@ -12,7 +12,7 @@ from mpmath import mp, mpf
 from reldoc.numerics.decimals import significant
 from reldoc.numerics.reals import Real, to_mpf
 
-PAPERS = ("hirasawa", "nonaka")
+PAPERS = ("ikeda", "hirasawa", "nonaka", "senba", "yamazaki")
 """The modules of this package that hold a `PAPER`, in the order of the chapters."""
 
 _WORKING_DIGITS = 25

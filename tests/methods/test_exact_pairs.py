@@ -2,6 +2,7 @@
 
 import random
 
+import numpy as np
 import pytest
 from mpmath import mp, mpf
 
@@ -18,7 +19,12 @@ from reldoc import (
     Uniform,
     Weibull,
 )
+from reldoc.methods.exact import region_of
+from reldoc.methods.exact.direct import Straight
+from reldoc.methods.exact.reduction import reduce
+from reldoc.methods.exact.region import State
 from reldoc.model.families import FAMILIES
+from reldoc.numerics.deadline import Deadline
 from reldoc.numerics.decimals import significant
 
 # Computed apart from this project, in both orders of integration, which agreed to 45 digits.
@@ -243,3 +249,30 @@ def test_the_precision_does_not_leak():
     with mp.workdps(15):
         assert len(str(pair(Normal(mean=7, sd=3), Normal(mean=2, sd=4), 60).pf)) == 62
         assert mp.dps == 15
+
+
+@pytest.mark.parametrize("name", REFERENCE)
+def test_the_reference_pairs_are_certified(name):
+    resistance, load, pf = REFERENCE[name]
+    problem = reldoc.Problem("R - S", {"R": resistance, "S": load})
+    result = reldoc.solve(problem, certify=True, digits=40)
+    low, high = map(mpf, result.as_dict()["enclosure"])
+    assert str(result.pf) == significant(mpf(pf), 40)
+    assert low * (1 - mpf("5e-42")) <= mpf(pf) <= high * (1 + mpf("5e-42"))
+    assert high - low < low * mpf("1e-40")
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_error_claimed_for_doubles_holds(seed):
+    rng = random.Random(seed)
+    resistance = random_distribution(rng, FAMILIES[seed % 10])
+    load = random_distribution(rng, rng.choice([Normal, Lognormal, Gumbel, Weibull, Frechet]))
+    shift = rng.choice([0, 7, 60])
+    g = f"R*{rng.choice([1, 3])} + {shift} - S"
+    problem = reldoc.Problem(g, {"R": resistance(), "S": load()})
+    with np.errstate(all="ignore"):
+        line = Straight.of(region_of(reduce(problem), State.FAILED, Deadline(60)))
+        rough = line and line.rough
+    proved = reldoc.solve(problem, "exact", digits=18).pf
+    assert str(reldoc.solve(problem, "exact").pf) == significant(proved, 12)
+    assert not rough or abs(rough.log_value - mp.ln(proved)) <= rough.error

@@ -4,6 +4,7 @@ from scipy import integrate
 from scipy.stats import norm
 
 from reldoc.methods.multinormal import union_probability
+from reldoc.methods.systems import series_system
 
 
 def one_factor(betas, loadings):
@@ -41,3 +42,8 @@ def test_a_regular_polygon_has_a_singular_matrix(sides, beta):
 
 def test_modes_that_are_one_and_the_same():
     assert union_probability([4, 3, 3], np.ones((3, 3))).pf == pytest.approx(norm.sf(3), rel=1e-12)
+
+
+def test_the_index_of_a_system_that_almost_surely_fails():
+    system = series_system([-5, -4, -3], 0)
+    assert system.beta == pytest.approx(norm.ppf(norm.cdf([-5, -4, -3]).prod()), rel=1e-6)

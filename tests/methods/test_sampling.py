@@ -88,7 +88,7 @@ HARD = {
         Problem(f"({joined('(x{} - 0.1)^2', 40)}) - 18", many(40)),
         stats.ncx2.cdf(18, 40, 0.4),
     ),
-    "common": (Problem(f"max({joined('x{} - 1', 4, ', ')})", many(4)), stats.norm.cdf(1) ** 4),
+    "common": (Problem(f"max({joined('x{} - 0.3', 4, ', ')})", many(4)), stats.norm.cdf(0.3) ** 4),
     "a plain function": (
         Problem(lambda x0, x1: 4 - max(x0, x1), many(2)),
         1 - stats.norm.cdf(4) ** 2,
@@ -148,3 +148,8 @@ def test_the_deepest_formula_that_loads_is_answered(layer):
         inner = layer.format(inner)
     result = reldoc.solve(Problem(f"x + 3 - {inner}", {"x": Z, "y": Z}), target_cov=0.05)
     assert stats.norm.sf(4) < result.pf < stats.norm.sf(2)
+
+
+def test_importance_sampling_says_so_when_everything_fails():
+    result = reldoc.solve(Problem("x - 7", {"x": Z}), "importance")
+    assert result.interval[0] < 1 and "only known to be near 1" in result.warnings[0]

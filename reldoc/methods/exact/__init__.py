@@ -8,6 +8,7 @@ import sympy as sp
 from mpmath import mp, mpf
 
 from reldoc.errors import InputError, NoAnswerError
+from reldoc.methods.exact.direct import Straight
 from reldoc.methods.exact.emptiness import provably_empty
 from reldoc.methods.exact.measure import FAST_DIGITS, Measure, quick, refine, survey
 from reldoc.methods.exact.plan import Variable, make_plan, may_be_undefined
@@ -36,7 +37,7 @@ def solve_exact(
     """
     asked, digits = digits, digits or FAST_DIGITS
     deadline = Deadline(seconds or 60 + digits**2 / 1000)
-    states = State.FAILED | State.UNDEFINED if problem.undefined == "failure" else State.FAILED
+    states = counted_states(problem)
     with mp.workdps(digits + 30):
         try:
             reduced = reduce(problem)
@@ -49,7 +50,9 @@ def solve_exact(
             pf, beta, resolved = _probability(failing, digits)
             if not resolved and len(failing.distributions) > 1:
                 _confirm(pf, _probability(region_of(reduced, states, deadline, 1), digits)[0])
-            known = min(digits, int(mp.log10(pf.value / pf.error / 2))) if pf.error else digits
+            known = digits
+            if pf.error and not _settled(pf, digits):
+                known = min(digits, int(mp.log10(pf.value / pf.error / 2)))
             if known < (asked or 4):
                 raise NoAnswerError(
                     f"only {max(known, 0)} digits of the integral can be confirmed; ask for fewer"
@@ -59,6 +62,10 @@ def solve_exact(
             raise NoAnswerError(
                 f"exact integration cannot handle this limit state: {error}"
             ) from None
+
+
+def counted_states(problem: Problem) -> State:
+    return State.FAILED | State.UNDEFINED if problem.undefined == "failure" else State.FAILED
 
 
 def region_of(reduced: Reduced, states: State, deadline: Deadline, choice: int = 0) -> Region:
@@ -82,11 +89,17 @@ def region_of(reduced: Reduced, states: State, deadline: Deadline, choice: int =
 def _variable(entry: tuple[sp.Symbol, Distribution]) -> Variable:
     x, distribution = entry
     lower, upper = distribution.support
-    return Variable(x, (lower != -sp.oo, upper != sp.oo), _TAIL_COST.get(distribution.family, 0))
+    return Variable(
+        x,
+        (lower is not sp.S.NegativeInfinity, upper is not sp.oo),
+        _TAIL_COST.get(distribution.family, 0),
+    )
 
 
 def _probability(region: Region, digits: int) -> tuple[Measure, float, bool]:
     """Return pf and β. Above one half the complement is integrated, so that β keeps its digits."""
+    if found_directly := _along_a_line(region, digits):
+        return *found_directly, True
     surviving = replace(region, states=~region.states)
     if digits <= FAST_DIGITS and len(region.distributions) > 1:
         tolerance = 10.0 ** -min(digits + 3, 14)
@@ -107,6 +120,27 @@ def _probability(region: Region, digits: int) -> tuple[Measure, float, bool]:
         if region.needs_doubles or _settled(pf, digits):
             break
     return pf, beta, pf.resolved
+
+
+@np.errstate(all="ignore")
+def _along_a_line(region: Region, digits: int) -> tuple[Measure, float] | None:
+    line = Straight.of(region)
+    flipped = bool(line and line.rough and line.rough.log_value > -0.69)
+    if flipped:
+        line = Straight.of(replace(region, states=~region.states))
+    if line is None or line.rough is None:
+        return None
+    value = mp.exp(line.rough.log_value)
+    pf, beta = _either(Measure(value, value * line.rough.error), flipped)
+    if digits <= FAST_DIGITS and _settled(pf, digits):
+        return pf, beta
+    for spare in _SPARE_DIGITS:
+        if (found := line.measure(mpf(10) ** -(digits + spare))) is None:
+            return None
+        pf, beta = _either(found, flipped)
+        if _settled(pf, digits):
+            break
+    return pf, beta
 
 
 def _either(found: Measure, flipped: bool) -> tuple[Measure, float]:

@@ -1,6 +1,6 @@
 """The probability of a region in two or three variables, in doubles and in logarithms."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,6 +9,7 @@ import numpy as np
 from derivations import nataf
 from reldoc.methods.exact.region import PROBE, Region, Search, State
 from reldoc.model.families import Normal
+from reldoc.model.variates import FastVariate
 from reldoc.numerics.fast_quadrature import EPS, Integrals, integrate_many
 from reldoc.numerics.gate import compile_raw
 from reldoc.numerics.isolation import Owners
@@ -106,24 +107,15 @@ class FastIntegral:
             self.region.deadline.check()
             parts = zip(*(np.array_split(t, 2) for t in outer), strict=True)
             return np.concatenate([self.log_integrand(part) for part in parts])
-        inner, (low, high) = self.variates[-1], self.boxes[-1]
-        places = self._places(outer)
+        inner, places = self.variates[-1], self._places(outer)
         ends = self._cuts(places, [])
-        row, column = np.nonzero(ends[:, 1:] > ends[:, :-1])
-        a, b = ends[row, column], ends[row, column + 1]
-        margin = PROBE * np.minimum(b - a, inner.width)
-        probe = np.clip(inner.centre + margin / 3, a + margin, b - margin)
-        g = self._limit_state(*self.fixed, *(x[row] for x in places), inner.value(probe))
-        chosen = np.zeros(len(row), bool)
-        for state, holds in (
-            (State.FAILED, g <= 0),
-            (State.SAFE, g > 0),
-            (State.UNDEFINED, g != g),
-        ):
-            if state in self.region.states:
-                chosen |= holds
-        row, column, a, b = row[chosen], column[chosen], a[chosen], b[chosen]
-        a, b = np.where(a == low, inner.ends[0], a), np.where(b == high, inner.ends[1], b)
+
+        def limit_state(row: Owners, y: Array) -> Array:
+            return self._limit_state(*self.fixed, *(x[row] for x in places), y)
+
+        row, column, a, b = chosen_intervals(
+            inner, self.boxes[-1], ends, limit_state, self.region.states
+        )
         masses = np.full((ends.shape[1] - 1, len(ends)), -np.inf)
         densities = sum(v.log_density(t) for v, t in zip(self.variates, outer, strict=False))
         if self.region.factor is None:
@@ -182,6 +174,27 @@ class FastIntegral:
             cuts[:, 1:][twin] = -np.inf
             cuts = np.maximum.accumulate(cuts, axis=1)
         return cuts
+
+
+def chosen_intervals(
+    inner: FastVariate,
+    box: Sequence[float],
+    cuts: Array,
+    limit_state: Callable[[Owners, Array], Array],
+    states: State,
+) -> tuple[Owners, Owners, Array, Array]:
+    """Return the row, column and ends of each interval between cuts that is in one of `states`."""
+    row, column = np.nonzero(cuts[:, 1:] > cuts[:, :-1])
+    a, b = cuts[row, column], cuts[row, column + 1]
+    margin = PROBE * np.minimum(b - a, inner.width)
+    g = limit_state(row, inner.value(np.clip(inner.centre + margin / 3, a + margin, b - margin)))
+    chosen = np.zeros(len(row), bool)
+    for state, holds in ((State.FAILED, g <= 0), (State.SAFE, g > 0), (State.UNDEFINED, g != g)):
+        if state in states:
+            chosen |= holds
+    a, b = a[chosen], b[chosen]
+    a, b = np.where(a == box[0], inner.ends[0], a), np.where(b == box[1], inner.ends[1], b)
+    return row[chosen], column[chosen], a, b
 
 
 def _rows(owner: Owners, values: Array, count: int) -> Array:

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-import sympy as sp
 from mpmath import mp, mpf
 
 from reldoc.errors import NoAnswerError
@@ -101,10 +100,10 @@ def _boxes(region: Region, depth: float | mpf) -> tuple[list[Box], mpf]:
     return boxes, cuts * tail
 
 
-def _input_digits(region: Region) -> int:
+def input_digits(region: Region) -> int:
     """Return how many digits can cancel between the inputs."""
     given = [value for d in region.distributions for value in d.parameters.values()]
-    given += [r for r in region.plan.limit_state.atoms(sp.Rational) if abs(r) != 1]
+    given += [r for r in region.plan.numbers if abs(r) != 1]
     return digit_span([*given, *region.constants])
 
 
@@ -115,7 +114,7 @@ def _edge_digits(region: Region, tolerance: mpf) -> int:
 
 
 def _precise(region: Region, depth: float | mpf, tolerance: mpf, verify: bool = True) -> Measure:
-    working = _GUARD_DIGITS + _input_digits(region) + int(mp.log10(depth / tolerance))
+    working = _GUARD_DIGITS + input_digits(region) + int(mp.log10(depth / tolerance))
     with mp.workdps(working):
         working += _edge_digits(region, tolerance)
     while working <= _MOST_WORKING_DIGITS:
@@ -158,7 +157,7 @@ def _ends_restored(region: Region, boxes: list[Box], coarse: PreciseIntegral) ->
 
 @np.errstate(all="ignore")
 def _fast(region: Region, depth: float, tolerance: float, verify: bool = True) -> Measure:
-    with mp.workdps(20 + _input_digits(region)):
+    with mp.workdps(20 + input_digits(region)):
         boxes, outside = _boxes(region, depth)
         integral = FastIntegral(region, [(float(low), float(high)) for low, high in boxes])
         if not np.isfinite(integral.fixed).all():

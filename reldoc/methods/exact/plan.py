@@ -8,13 +8,13 @@ between two cuts the integrand is smooth and holds no surprise.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import sympy as sp
 
 from derivations.branching import Undefined
 from reldoc.errors import NoAnswerError
-from reldoc.model.algebra import restrictions
+from reldoc.model.algebra import deeper_than, restrictions
 from reldoc.numerics.deadline import Deadline
 from reldoc.numerics.zero_sets import closed_roots, edges, vanishes_widely, zeros
 
@@ -38,7 +38,7 @@ class Stage:
     systems: tuple[tuple[sp.Expr, ...], ...] = ()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Plan:
     """The stages from the outermost inwards. `fixed` lists the constants, then the landmarks."""
 
@@ -46,11 +46,15 @@ class Plan:
     constants: tuple[sp.Symbol, ...]
     stages: tuple[Stage, ...]
 
-    @property
+    @cached_property
+    def numbers(self) -> tuple[sp.Expr, ...]:
+        return tuple(self.limit_state.atoms(sp.Rational))
+
+    @cached_property
     def symbols(self) -> tuple[sp.Symbol, ...]:
         return tuple(stage.symbol for stage in self.stages)
 
-    @property
+    @cached_property
     def fixed(self) -> tuple[sp.Symbol, ...]:
         return (*self.constants, *(mark for y in self.symbols for mark in landmarks(y)))
 
@@ -85,7 +89,7 @@ def make_plan(
     limit_state: sp.Expr, variables: tuple[Variable, ...], choice: int, deadline: Deadline
 ) -> Plan:
     """Return the plan with the most convenient innermost variable, or the next best by `choice`."""
-    if _depth(limit_state) > _DEEPEST:
+    if too_deep(limit_state):
         raise NoAnswerError("the limit state nests too deeply to be taken apart; use auto")
     symbols = {variable.symbol for variable in variables}
     sharp = list(dict.fromkeys(zeros([limit_state], symbols) + edges(limit_state, symbols)))
@@ -116,8 +120,8 @@ def make_plan(
     return Plan(limit_state, constants, tuple(stages))
 
 
-def _depth(expr: sp.Expr) -> int:
-    return 1 + max(map(_depth, expr.args), default=0)
+def too_deep(limit_state: sp.Expr) -> bool:
+    return deeper_than(limit_state, _DEEPEST)
 
 
 def _inconvenience(boundaries: Sequence[sp.Expr], variable: Variable) -> tuple[int, int, int]:

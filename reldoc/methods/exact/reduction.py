@@ -39,19 +39,17 @@ class Reduced:
 
 def reduce(problem: Problem) -> Reduced:
     """Return the problem in as few variables as can be found, at mpmath's current precision."""
-    g, values = problem.limit_state, problem._values
-    # Zeros and exponents change the form. Other constants stay symbols, so one plan serves all.
-    shaping = {name for name, value in values.items() if value == 0} | _exponents(g)
-    if chosen := {name: values[name] for name in shaping & values.keys()}:
-        g = substitute(g, chosen)
-    work = _Work(problem, g)
+    work = _Work(problem)
     if len(work.variables) > 2 or work.pairs:
-        work.g = substitute(g, values)
+        work.g = substitute(work.g, problem._values)
         work.merge_gammas()
         work.merge_gaussians()
-    variables = work.variables or {symbol(n): d for n, d in list(problem.variables.items())[:1]}
-    pairs = {pair: problem._normal_correlations[pair[0].name, pair[1].name] for pair in work.pairs}
-    return Reduced(work.g, values, variables, pairs, tuple(work.steps), tuple(work.definitions))
+    return work.result()
+
+
+def unreduced(problem: Problem) -> Reduced:
+    """Return the problem without its unused variables, and with no number rounded."""
+    return _Work(problem).result()
 
 
 @sp.cacheit
@@ -65,11 +63,17 @@ def _listed(symbols: list[sp.Symbol]) -> str:
 
 
 class _Work:
-    def __init__(self, problem: Problem, g: sp.Expr) -> None:
-        self.problem, self.g = problem, g
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.g, values = problem, problem.limit_state, problem._values
+        # Zeros and exponents change the form. Other constants stay symbols, so one plan serves all.
+        shaping = {name for name, value in values.items() if value is sp.S.Zero} | _exponents(
+            self.g
+        )
+        if chosen := {name: values[name] for name in shaping & values.keys()}:
+            self.g = substitute(self.g, chosen)
         self.known = {symbol(name): d for name, d in problem.variables.items()}
         self.definitions: list[tuple[sp.Expr, sp.Expr]] = []
-        unused = [x for x in self.known if x not in self.variables]
+        unused = [x for x in self.known if x not in _symbols_in(self.g)]
         self.steps = [f"Dropped {_listed(unused)}, which the limit state does not use."] * bool(
             unused
         )
@@ -83,6 +87,12 @@ class _Work:
     def pairs(self) -> list[tuple[sp.Symbol, sp.Symbol]]:
         pairs = ((symbol(a), symbol(b)) for a, b in self.problem._normal_correlations)
         return [pair for pair in pairs if _symbols_in(self.g).issuperset(pair)]
+
+    def result(self) -> Reduced:
+        variables = self.variables or dict([next(iter(self.known.items()))])
+        pairs = {(a, b): self.problem._normal_correlations[a.name, b.name] for a, b in self.pairs}
+        steps, definitions = tuple(self.steps), tuple(self.definitions)
+        return Reduced(self.g, self.problem._values, variables, pairs, steps, definitions)
 
     def fresh(self, distribution: Distribution) -> sp.Symbol:
         names = (symbol(f"v{n}") for n in itertools.count(1))

@@ -47,11 +47,17 @@ class Region:
     def needs_doubles(self) -> bool:
         return len(self.distributions) > 2 or self.factor is not None
 
-    def require_moderate_scales(self) -> None:
-        """Refuse numbers whose products would leave the range of doubles without a sign of it."""
-        numbers = [*self.constants, *self.plan.limit_state.atoms(sp.Rational)]
+    @property
+    def moderate(self) -> bool:
+        """Whether no number is so extreme that a product could leave the range of doubles."""
+        numbers = [*self.constants, *self.plan.numbers]
         numbers += [value for d in self.distributions for value in d.parameters.values()]
-        if any(number and not 1e-60 < abs(to_float(number)) < 1e60 for number in numbers):
+        return all(
+            number is sp.S.Zero or 1e-60 < abs(to_float(number)) < 1e60 for number in numbers
+        )
+
+    def require_moderate_scales(self) -> None:
+        if not self.moderate:
             raise NoAnswerError(
                 "this limit state needs doubles, and a number in the problem is beyond 1e±60; "
                 "rescale it"

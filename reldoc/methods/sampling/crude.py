@@ -7,6 +7,9 @@ import numpy as np
 from reldoc.methods.sampling.run import Tally
 from reldoc.model.space import Space
 
+_NUMBERS_IN_A_PIECE = 16_000
+"""Arrays this small stay in the cache, and the allocator reuses them instead of mapping pages."""
+
 
 @dataclass
 class Crude:
@@ -15,9 +18,16 @@ class Crude:
     log_unit: float = 0.0
 
     def __post_init__(self) -> None:
-        self.cost = self.memory = self.space.size
+        self.cost, self.memory = self.space.size, max(1, self.space.size // 8)
 
     def draw(self, rng: np.random.Generator, samples: int) -> Tally:
-        margin, undefined = self.space.judged(rng.standard_normal((self.space.size, samples)))
-        failed = float(np.count_nonzero(margin <= 0))
-        return Tally(samples, samples, failed, failed, float(np.count_nonzero(undefined)))
+        failed = missing = 0
+        size = self.space.size
+        step = max(_NUMBERS_IN_A_PIECE // size, 2048 if size > 8 else 1)
+        for start in range(0, samples, step):
+            margin, undefined = self.space.judged(
+                rng.standard_normal((size, min(step, samples - start)))
+            )
+            failed += int(np.count_nonzero(margin <= 0))
+            missing += int(np.count_nonzero(undefined))
+        return Tally(samples, samples, failed, failed, missing)

@@ -40,7 +40,7 @@ class Importance:
         return np.exp(mix.log_weights(self.mixture, u) - self.log_unit)
 
 
-def _centres(space: Space, points: Sequence[DesignPoint]) -> tuple[list[Array], Array, float]:
+def design_centres(space: Space, points: Sequence[DesignPoint]) -> tuple[list[Array], Array, float]:
     """Return the design points worth sampling, their shares, and a rough log pf."""
     if not points or points[0].beta <= 0:
         return [], np.empty(0), 0.0
@@ -56,7 +56,7 @@ def at_design_points(
     space: Space, points: Sequence[DesignPoint], crude: float = 0.05
 ) -> Importance:
     """Return unit normals at the design points, and a share `crude` of points drawn as they are."""
-    centres, shares, log_pf = _centres(space, points)
+    centres, shares, log_pf = design_centres(space, points)
     origin = mix.at_centres([np.zeros(space.size)], np.ones(1))
     if not centres:
         return Importance(space, origin, 0.0)
@@ -77,7 +77,7 @@ def adapted(
     The unit normals stay in it. They keep every weight bounded, and so the standard error honest,
     where the fitted ones are too narrow.
     """
-    known, shares, log_pf = _centres(space, points)
+    known, shares, log_pf = design_centres(space, points)
     centres = mix.covering(known, failures) if failures.size else known
     if not centres:
         return at_design_points(space, points)

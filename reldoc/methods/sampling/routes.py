@@ -6,8 +6,9 @@ from dataclasses import replace
 from reldoc.methods.design_point import DesignPoint
 from reldoc.methods.form import count_of
 from reldoc.methods.result import Result
+from reldoc.methods.sampling.conditional import conditional
 from reldoc.methods.sampling.crude import Crude
-from reldoc.methods.sampling.importance import adapted, at_design_points
+from reldoc.methods.sampling.importance import adapted
 from reldoc.methods.sampling.run import Options, run
 from reldoc.methods.sampling.subset import Pilot, Subset, explore
 from reldoc.methods.search import design_points, on_boundary
@@ -32,7 +33,10 @@ def importance(
     options: Options,
     points: Sequence[DesignPoint] | None = None,
     pilot: Pilot | None = None,
+    *,
+    closing_one: bool = False,
 ) -> Result:
+    """With `closing_one`, integrate one variable in closed form where that pays."""
     points = design_points(space) if points is None else points
     pilot = pilot or pilot_run(space, options)
     if pilot.failures.size:
@@ -43,14 +47,16 @@ def importance(
     elif not points:
         return _nothing_failed(space, options)
     if pilot.log_pf > -1:
-        sampler = at_design_points(space, ())
-    else:
-        size = min(
-            max(4000, 100 * space.size),
-            4_000_000 // space.size,
-            max(options.samples or 10**9, 400) // 2,
-        )
-        sampler = adapted(space, points, pilot.failures, options.generator(2), size)
+        step = "Failure is common, so points were drawn as they are."
+        return replace(monte_carlo(space, options), steps=(step,), design_points=tuple(points))
+    if closing_one and (found := conditional(space, options, points, pilot.failures)):
+        return found
+    size = min(
+        max(4000, 100 * space.size),
+        4_000_000 // space.size,
+        max(options.samples or 10**9, 400) // 2,
+    )
+    sampler = adapted(space, points, pilot.failures, options.generator(2), size)
     step = f"Sampled around {count_of(points)} and the failures that a pilot run found."
     return replace(run(sampler, options), steps=(step,), design_points=tuple(points))
 

@@ -2,12 +2,13 @@
 
 import itertools
 import math
+import operator
 import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Executor, Future
 from contextlib import closing
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from typing import Any, Protocol
 
 import numpy as np
@@ -42,7 +43,7 @@ class Tally:
         return cls(draws, draws, float(scores.sum()), float((scores * scores).sum()), undefined)
 
     def __add__(self, other: "Tally") -> "Tally":
-        return Tally(*(a + b for a, b in zip(astuple(self), astuple(other), strict=True)))
+        return Tally(*map(operator.add, vars(self).values(), vars(other).values()))
 
     @property
     def error(self) -> float:
@@ -133,7 +134,7 @@ def run(sampler: Sampler, options: Options) -> Result:
         if not tally.draws:
             raise
         interrupted = True
-    return _result(sampler, options, tally, tuple(history), interrupted)
+    return result_of(sampler.method, sampler.log_unit, options, tally, tuple(history), interrupted)
 
 
 def _tallies(sampler: Sampler, options: Options, most: int) -> Generator[Tally, None, None]:
@@ -182,13 +183,15 @@ def _draw(sampler: Sampler, seed: int, stream: int, group: list[tuple[int, int]]
         return [sampler.draw(_generator(seed, (stream, 0, index)), size) for index, size in group]
 
 
-def _result(
-    sampler: Sampler, options: Options, tally: Tally, history: tuple, interrupted: bool
+def result_of(
+    method: str, log_unit: float, options: Options, tally: Tally, history: tuple, interrupted: bool
 ) -> Result:
+    if not math.isfinite(tally.squares):
+        raise NoAnswerError("the samples' weights overflowed; use monte-carlo or subset")
     warnings = ["sampling was interrupted, so this is a partial result"] * interrupted
-    unit = mp.exp(sampler.log_unit) / tally.draws
+    unit = mp.exp(log_unit) / tally.draws
     shared: dict[str, Any] = {
-        "method": sampler.method,
+        "method": method,
         "samples": tally.samples,
         "seed": options.seed,
         "partial": interrupted,
@@ -197,8 +200,8 @@ def _result(
         "undefined": Rounded(unit * tally.undefined, 2) if tally.undefined else None,
     }
     if not tally.total:
-        if sampler.method != "monte-carlo":
-            raise NoAnswerError(f"none of {tally.samples:,} {sampler.method} samples failed")
+        if method != "monte-carlo":
+            raise NoAnswerError(f"none of {tally.samples:,} {method} samples failed")
         bound = _bound(tally.draws)
         warnings.append(
             f"none of {tally.draws:,} samples failed, so pf is only an upper bound (95 %)"
@@ -211,11 +214,11 @@ def _result(
             **shared,
         )
     pf, error = min(unit * tally.total, mpf(1)), min(tally.error, 1.0)
-    low, high = _interval(sampler, tally, pf, error)
-    if sampler.method == "monte-carlo" and tally.total == tally.draws:
+    low, high = _interval(method, tally, pf, error)
+    if method == "monte-carlo" and tally.total == tally.draws:
         error = float(1 - low) / 2
         warnings.append(f"all {tally.draws:,} samples failed, so pf is only known to be near 1")
-    elif tally.effective < _FEW:
+    elif tally.effective < min(_FEW, tally.draws / 2):
         warnings.append("few samples failed, so the standard error is itself uncertain")
     if error > options.target > 0 and not (interrupted or options.samples):
         warnings.append(
@@ -233,10 +236,10 @@ def _bound(draws: int) -> mpf:
     return evaluate(formulas.SAMPLING["bound"], {formulas.alpha: "0.05", formulas.N: draws})
 
 
-def _interval(sampler: Sampler, tally: Tally, pf: mpf, error: float) -> tuple[mpf, mpf]:
+def _interval(method: str, tally: Tally, pf: mpf, error: float) -> tuple[mpf, mpf]:
     from scipy import special
 
-    if sampler.method == "monte-carlo":
+    if method == "monte-carlo":
         # Jeffreys' interval, which keeps its coverage when failures are few.
         failed, safe = tally.total, tally.draws - tally.total
         if not safe:

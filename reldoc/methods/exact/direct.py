@@ -1,0 +1,269 @@
+"""The short way for a straight boundary in two variables, such as R - S.
+
+The integrand is one smooth formula: the outer density times a monotone inner tail. Being monotone,
+the tail is bounded between any two points by its values there, so a coarse grid shows which
+stretch matters, and one fixed rule integrates it. What this cannot confirm takes the general route.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from mpmath import mp, mpf
+
+from derivations import distributions as d
+from reldoc.methods.exact.measure import Measure, input_digits
+from reldoc.methods.exact.plan import Plan
+from reldoc.methods.exact.region import Region, State
+from reldoc.model.variates import FastVariate
+from reldoc.numerics.fast_quadrature import EPS
+from reldoc.numerics.gate import compile_raw, compile_staged
+from reldoc.numerics.gauss import chebyshev_rule, legendre_rule
+from reldoc.numerics.np_functions import Array
+from reldoc.numerics.reals import to_float, to_mpf
+from reldoc.numerics.zero_sets import closed_roots, degree
+
+_GRID = np.linspace(-37.5, 37.5, 151)
+_BEYOND_GRID = -706.0
+"""The log of the probability outside the grid."""
+_GRIDS: dict[Any, tuple[Array, Array]] = {}
+
+
+class Formulas:
+    """The integrand in the outer t, for a limit state of the first degree in the inner variable.
+
+    Its arguments are `fixed`: the constants, then the outer and the inner variable's parameters.
+    """
+
+    def __init__(self, plan: Plan, outer: str, inner: str) -> None:
+        (x, y), g = plan.symbols, plan.limit_state
+        self.straight = degree(g, x) == 1 and not g.diff(x).has(y)
+        own = {symbol: sp.Dummy(symbol.name, **symbol.assumptions0) for symbol in d.PARAMETERS}
+        self.fixed = (*plan.constants, *d.PARAMETERS, *own.values())
+        self.outer, self.inner = d.FAMILIES[outer], d.FAMILIES[inner]
+        self.root = plan.stages[1].roots[0].xreplace({x: self.outer.value})
+        self.slopes = tuple(g.diff(v).xreplace({x: self.outer.value}) for v in (x, y))
+        self.reduced = self.inner.reduced.xreplace(own).xreplace({d.x: self.root})
+        if degree(self.reduced, d.t) == 1:
+            # As a + b·t, so that binding the constants leaves two operations for each node.
+            self.reduced = self.reduced.xreplace({d.t: sp.S.Zero}) + self.reduced.diff(d.t) * d.t
+        standard = self.inner.standard
+        self.tails = [
+            tail.xreplace(own).xreplace({d.t: self.reduced})
+            for tail in (standard.cdf, standard.survival)
+        ]
+        self.integrands = [sp.exp(self.outer.standard.log_density) * tail for tail in self.tails]
+        self.crossing = (closed_roots(g, x) or [sp.nan])[0].xreplace({y: d.x})
+        """The outer variable's value at which the root is `d.x`."""
+        self.offset = g.xreplace({x: sp.S.Zero, y: sp.S.Zero})
+
+    @cached_property
+    def coefficients(self) -> Any:
+        terms = sp.Add(*map(abs, sp.Add.make_args(self.offset)), evaluate=False)
+        return compile_raw(self.fixed, (*self.slopes, terms), "numpy")
+
+    @cached_property
+    def crossing_at(self) -> Any:
+        return compile_raw((*self.fixed, d.x), self.crossing, "numpy")
+
+    @cached_property
+    def logs(self) -> list[Any]:
+        parts = self.outer.standard.log_density, self.root
+        return [
+            compile_raw((*self.fixed, d.t), (sp.log(tail, evaluate=False), *parts), "numpy")
+            for tail in self.tails
+        ]
+
+
+@lru_cache(maxsize=256)
+def _formulas(plan: Plan, outer: str, inner: str) -> Formulas | None:
+    return Formulas(plan, outer, inner) if degree(plan.limit_state, plan.symbols[1]) == 1 else None
+
+
+def formulas_of(region: Region) -> Formulas | None:
+    if len(region.distributions) != 2 or region.factor is not None:
+        return None
+    return _formulas(region.plan, *(distribution.family for distribution in region.distributions))
+
+
+@dataclass(frozen=True)
+class Rough:
+    """The probability in doubles: its log, relative error, and how much rounding is magnified."""
+
+    log_value: float
+    error: float
+    condition: float
+
+
+class Straight:
+    """A region beyond a straight line. The caller sets `np.errstate`."""
+
+    @classmethod
+    def of(cls, region: Region) -> "Straight | None":
+        formulas = formulas_of(region)
+        if formulas is None or not formulas.straight or not region.moderate:
+            return None
+        line = cls(region, formulas)
+        # A cut on the far side would make the tail a difference, which may cancel.
+        whole = (
+            line.inner.ends[line.upper] == formulas.inner.standard.ends[line.upper]
+            if line.inner.truncated
+            else True
+        )
+        return line if whole and 0 < abs(line.slopes[0] / line.slopes[1]) < math.inf else None
+
+    def __init__(self, region: Region, formulas: Formulas) -> None:
+        self.region, self.formulas = region, formulas
+        self.outer, self.inner = (distribution._fast for distribution in region.distributions)
+        constants = (np.float64(to_float(value)) for value in region.constants)
+        self.fixed = (*constants, *self.outer.parameters, *self.inner.parameters)
+        *self.slopes, self.offset = formulas.coefficients(*self.fixed)
+        self.rising, self.upper = (
+            bool(c < 0) == (State.FAILED in region.states) for c in self.slopes
+        )
+        self.logs = formulas.logs[self.upper]
+
+    def _live(self, outer: Any, inner: Any, crossing: Any) -> tuple[Any, Any]:
+        """Return the range of t in which the tail is neither 0 nor 1."""
+        ends = list(outer.ends)
+        for side, edge in enumerate(inner.support):
+            if abs(edge) != math.inf:
+                ends[(side == self.upper) != self.rising] = outer.reduced(crossing(edge))
+        return ends[0], ends[1]
+
+    def _certain(self, live: tuple[Any, Any], ends: tuple[Any, Any]) -> tuple[Any, Any]:
+        return (live[1], ends[1]) if self.rising else (ends[0], live[0])
+
+    @cached_property
+    def _survey(self) -> tuple[Array, Array, float, float]:
+        """Return a grid, and logs: a bound on each gap's share, one below pf, the sure part."""
+        live = self._live(
+            self.outer, self.inner, lambda y: self.formulas.crossing_at(*self.fixed, y)
+        )
+        t, log_gaps = _grid(self.outer)
+        sure = -math.inf
+        if live != self.outer.ends:
+            t = np.clip(t, *live)
+            log_gaps = np.log(t[1:] - t[:-1])
+            sure = float(self.outer.log_mass(*self._certain(live, self.outer.ends)))
+        tail, density, _ = self.logs(*self.fixed, t)
+        tail = tail - self.inner.log_total
+        density = np.broadcast_to(density - self.outer.log_total, t.shape)
+        most, least = (tail[1:], tail[:-1]) if self.rising else (tail[:-1], tail[1:])
+        upper = np.fmin(most, 0) + np.maximum(density[1:], density[:-1]) + log_gaps
+        lower = np.fmax.reduce(least + np.minimum(density[1:], density[:-1]) + log_gaps)
+        return t, upper, max(sure, float(lower)), sure
+
+    def _window(self, depth: float) -> tuple[float, float] | None:
+        """Return the range of t outside which lies less than exp(-depth) of the probability."""
+        t, upper, lower, _ = self._survey
+        kept = np.flatnonzero(upper > lower - depth - 3)
+        if not len(kept) or not lower - depth > _BEYOND_GRID:
+            return None
+        return float(t[kept[0]]), float(t[kept[-1] + 1])
+
+    @cached_property
+    def rough(self) -> Rough | None:
+        if (window := self._window(36)) is None:
+            return None
+        for order in (128, 512):
+            nodes, weights, last = chebyshev_rule(order)
+            t = window[0] + (window[1] - window[0]) * nodes
+            tail, density, root = self.logs(*self.fixed, t)
+            logs = tail + density
+            peak = int(logs.argmax())
+            heights = np.exp(logs - logs[peak])
+            area = float(weights @ heights)
+            error = float(np.abs(heights @ last).max()) / area
+            if error < 1e-14:
+                break
+        if not error < 1e-13:
+            return None
+        live = (
+            float(logs[peak])
+            + math.log(area * (window[1] - window[0]))
+            - self.outer.log_total
+            - self.inner.log_total
+        )
+        log_value = float(np.logaddexp(live, self._survey[3]))
+        # Rounding moves the root by a share of the terms that form it, and the tail follows.
+        x = abs(self.outer.value(t[peak])) + abs(self.outer.parameters[0]) * (
+            self.outer.support[0] != 0
+        )
+        terms = (self.offset + abs(self.slopes[0]) * x) / abs(self.slopes[1]) * _blur(self.outer)
+        terms += (
+            abs(root[peak]) + abs(self.inner.parameters[0]) * (self.inner.support[0] != 0)
+        ) * _blur(self.inner)
+        follows = np.fmin(np.abs((tail[1:] - tail[:-1]) / (root[1:] - root[:-1])), 1e300)
+        shares = weights[1:] * np.sqrt(heights[1:] * heights[:-1])
+        condition = float(terms * (shares @ follows) / area) + abs(log_value) + 4
+        condition += (
+            abs(self.outer.log_total)
+            + abs(self.inner.log_total)
+            + _shape_size(self.outer)
+            + _shape_size(self.inner)
+        )
+        return Rough(log_value, error + EPS * condition, condition) if condition < 1e9 else None
+
+    def measure(self, tolerance: mpf) -> Measure | None:
+        """Return the probability by Gauss–Legendre rules in mpmath, or None if they disagree."""
+        digits = -int(mp.log10(tolerance))
+        if self.rough is None or (window := self._window(2.303 * digits + 3)) is None:
+            return None
+        with mp.workdps(
+            digits + 6 + int(math.log10(self.rough.condition)) + input_digits(self.region)
+        ):
+            outer, inner = (distribution._variate() for distribution in self.region.distributions)
+            fixed = (*map(to_mpf, self.region.constants), *outer.parameters, *inner.parameters)
+            formulas = self.formulas
+            crossing = compile_raw((*formulas.fixed, d.x), formulas.crossing, "mpmath")
+            live = self._live(outer, inner, lambda y: crossing(*fixed, y))
+            t = self._survey[0]
+            # A window that ends at a kink ends exactly there, not at the nearest double.
+            a = live[0] if window[0] == t[0] and abs(live[0] - t[0]) < 1e-6 else mpf(window[0])
+            b = live[1] if window[1] == t[-1] and abs(live[1] - t[-1]) < 1e-6 else mpf(window[1])
+            f = compile_staged(formulas.fixed, d.t, formulas.integrands[self.upper], "mpmath")(
+                *fixed
+            )
+            sure, length = outer.mass(*self._certain(live, outer.ends)), b - a
+            count, before = 1.75 * digits + 16, None
+            for _ in range(5):
+                self.region.deadline.check()
+                nodes, weights = legendre_rule(8 * round(count / 8), (mp.prec + 63) // 64 * 64)
+                area = mp.fdot(weights, [f(a + length * node) for node in nodes])
+                value = sure + length * area / (outer.total * inner.total)
+                if before is not None and abs(value - before) < tolerance / 2 * value:
+                    agrees = abs(mp.ln(value) - self.rough.log_value) < 10 * self.rough.error
+                    return (
+                        Measure(value, abs(value - before) + tolerance / 2 * value)
+                        if agrees
+                        else None
+                    )
+                count, before = 1.25 * count, value
+        return None
+
+
+def _blur(variate: FastVariate) -> float:
+    """Return how many roundings a value carries: an exponential magnifies that of its argument."""
+    return 1 + abs(variate.parameters[0]) if variate.support[0] == 0 else 1.0
+
+
+def _shape_size(variate: FastVariate) -> float:
+    """Return the size of the terms that cancel in a gamma or beta variable's log density."""
+    if variate.family.standard not in (d.LOG_GAMMA, d.LOGIT_BETA):
+        return 0.0
+    total = sum(variate.parameters[2:])
+    return 50 + 4 * total * math.log(1 + total)
+
+
+def _grid(variate: FastVariate) -> tuple[Array, Array]:
+    key = (variate.family.standard, variate.parameters[2:], variate.ends)
+    if key not in _GRIDS:
+        if len(_GRIDS) > 1000:
+            _GRIDS.clear()
+        t = variate.from_normal(_GRID)
+        _GRIDS[key] = t, np.log(t[1:] - t[:-1])
+    return _GRIDS[key]

@@ -1,0 +1,178 @@
+"""The timber paper's trick for any number of variables: close one integral, sample the rest.
+
+With one variable integrated out, a sample scores a smooth probability instead of 0 or 1. Scrambled
+Sobol points integrate a smooth function far faster than random ones, and independent scramblings
+still give an honest standard error.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+import sympy as sp
+
+from derivations import distributions as d
+from derivations.special import PhiInv
+from reldoc.errors import NoAnswerError
+from reldoc.methods.design_point import DesignPoint
+from reldoc.methods.exact import counted_states
+from reldoc.methods.exact.fast import chosen_intervals
+from reldoc.methods.exact.plan import too_deep
+from reldoc.methods.exact.reduction import unreduced
+from reldoc.methods.form import count_of
+from reldoc.methods.result import Result
+from reldoc.methods.sampling import mixture as mix
+from reldoc.methods.sampling.importance import design_centres
+from reldoc.methods.sampling.run import Options, Tally, result_of
+from reldoc.model.names import symbol
+from reldoc.model.space import Space
+from reldoc.numerics.gate import compile_raw
+from reldoc.numerics.np_functions import Array
+from reldoc.numerics.sobol import Scramblings
+from reldoc.numerics.zero_sets import closed_roots, edges, zeros
+
+_SCRAMBLINGS = 16
+_FIRST_POINTS = 256
+_LARGEST_BLOCK = 1024
+_MOST_VARIABLES = 50
+_MOST_ROOTS = 6
+_MOST_CENTRES = 8
+_WORTHWHILE = 1.5
+"""The relative variance of a sample above which the adapted mixture does as well."""
+
+
+@lru_cache(maxsize=256)
+def _roots(g: sp.Expr, y: sp.Symbol) -> tuple[sp.Expr, ...] | None:
+    try:
+        solved = [closed_roots(h, y) for h in dict.fromkeys(zeros([g], {y}) + edges(g, {y}))]
+    except NoAnswerError:
+        return None
+    roots = tuple(root for found in solved for root in found or ())
+    return None if None in solved or not 0 < len(roots) <= _MOST_ROOTS else roots
+
+
+class _Conditional:
+    method = "importance"
+
+    def __init__(
+        self, space: Space, g: sp.Expr, row: int, roots: Sequence[sp.Expr], log_unit: float
+    ) -> None:
+        self.space, self.row, self.log_unit = space, row, log_unit
+        self.inner = space.variables[space.names[row]]._fast
+        self.box = tuple(self.inner.from_normal(np.array([-37.0, 37.0])))
+        self.states = counted_states(space.problem)
+        arguments = (*space.problem._values, *map(symbol, space.names))
+        self.fixed = [np.float64(value) for value in space.constants.values()]
+        self.roots, self.g = (compile_raw(arguments, formula, "numpy") for formula in (roots, g))
+
+    def log_probability(self, others: Array) -> Array:
+        """Return the log probability of failure, given the other variables' u."""
+        x = self.space.margins.values(np.insert(others, self.row, 0, axis=0))
+        roots = self.roots(*self.fixed, *x)
+        cuts = np.empty((x.shape[1], len(roots) + 2))
+        cuts[:, 0], cuts[:, -1] = self.box
+        for place, root in enumerate(roots, 1):
+            t = self.inner.reduced(root)
+            cuts[:, place] = np.clip(np.where(t == t, t, self.box[1]), *self.box)
+        if len(roots) > 1:
+            cuts.sort(axis=1)
+
+        def limit_state(point: Array, y: Array) -> Array:
+            return self.g(
+                *self.fixed, *(y if i == self.row else values[point] for i, values in enumerate(x))
+            )
+
+        point, column, a, b = chosen_intervals(self.inner, self.box, cuts, limit_state, self.states)
+        masses = np.full((len(roots) + 1, x.shape[1]), -np.inf)
+        masses[column, point] = self.inner.log_mass(a, b)
+        return np.logaddexp.reduce(masses)
+
+    def scores(self, mixture: mix.Mixture, u: Array) -> Array:
+        return np.exp(self.log_probability(u) + mix.log_weights(mixture, u) - self.log_unit)
+
+
+def conditional(
+    space: Space, options: Options, points: Sequence[DesignPoint], failures: Array
+) -> Result | None:
+    """Return pf to the target error, or None if this route does not apply or does not pay."""
+    centres, shares, log_pf = design_centres(space, points)
+    if options.samples or not centres or not 1 < space.size <= _MOST_VARIABLES:
+        return None
+    if (sampler := _sampler(space, centres[0], log_pf)) is None:
+        return None
+    centres = mix.covering(centres, failures) if failures.size else centres
+    if len(centres) > _MOST_CENTRES:
+        return None
+    shares = np.r_[shares, np.full(len(centres) - len(shares), shares.sum() / 3)]
+    mixture = mix.at_centres([np.delete(centre, sampler.row) for centre in centres], shares)
+    rng = options.generator(3)
+    u = mix.draw(mixture, rng, 2000)
+    if not 0 < (scores := sampler.scores(mixture, u)).sum() < np.inf:
+        return None
+    # Sobol points need weights that stay bounded, so no direction gets narrower than it was.
+    mixture = [replace(c, sds=np.maximum(1.1 * c.sds, 1)) for c in mix.fitted(mixture, u, scores)]
+    result = _integrated(sampler, mixture, options, rng)
+    step = (
+        f"Integrated {space.names[sampler.row]} in closed form, and sampled the rest around "
+        f"{count_of(points)} with {_SCRAMBLINGS} scramblings of Sobol points."
+    )
+    return result and replace(result, steps=(step,), design_points=tuple(points))
+
+
+def _sampler(space: Space, centre: Array, log_pf: float) -> _Conditional | None:
+    """Choose the most important independent variable whose roots have a formula."""
+    if not all(mode.symbolic for mode in space.modes):
+        return None
+    g = unreduced(space.problem).limit_state
+    linked = {name for pair in space.problem._normal_correlations for name in pair}
+    for row in np.argsort(-np.abs(centre).round(6), kind="stable")[:4]:
+        name = space.names[row]
+        if name not in linked and not too_deep(g) and (roots := _roots(g, symbol(name))):
+            return _Conditional(space, g, int(row), roots, log_pf)
+    return None
+
+
+def _integrated(
+    sampler: _Conditional, mixture: mix.Mixture, options: Options, rng: np.random.Generator
+) -> Result | None:
+    dimensions, total = len(mixture[0].centre), sum(c.share for c in mixture)
+    sobol, normal = (
+        Scramblings(dimensions, _SCRAMBLINGS, rng),
+        compile_raw(d.t, PhiInv(d.t), "numpy"),
+    )
+    sums, done, tally, interrupted = np.zeros(_SCRAMBLINGS), 0, Tally(), False
+    history = []
+    try:
+        while tally.error > options.target:
+            for _ in range(max(done // _LARGEST_BLOCK, 1)):
+                size = min(max(done, _FIRST_POINTS), _LARGEST_BLOCK)
+                z = normal(sobol.next(size).reshape(dimensions, -1))
+                for c in mixture:
+                    sums += (
+                        c.share
+                        / total
+                        * sampler.scores(mixture, c.place(z))
+                        .reshape(_SCRAMBLINGS, size)
+                        .sum(axis=1)
+                    )
+            done += max(done, _FIRST_POINTS)
+            tally = replace(
+                Tally.of(sums / done, _SCRAMBLINGS), samples=done * _SCRAMBLINGS * len(mixture)
+            )
+            if not tally.error**2 * tally.samples < _WORTHWHILE or done >= 2**29:
+                return None
+            history.append(
+                (
+                    tally.samples,
+                    float(np.exp(sampler.log_unit)) * tally.total / tally.draws,
+                    tally.error,
+                )
+            )
+            if options.progress:
+                options.progress(min(1, options.target / (tally.error or 1)))
+    except KeyboardInterrupt:
+        if not tally.draws:
+            raise
+        interrupted = True
+    return result_of(sampler.method, sampler.log_unit, options, tally, tuple(history), interrupted)

@@ -1,0 +1,115 @@
+"""Workers, memory, interruption, and sampling with one variable integrated out."""
+
+import json
+import multiprocessing
+import signal
+import subprocess
+import sys
+import tracemalloc
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import pytest
+from distributed import Client, LocalCluster
+from mpmath import mp
+
+import reldoc
+from reldoc import Exponential, Normal, Problem
+from reldoc.methods.sampling.conditional import conditional
+from reldoc.methods.sampling.run import Options
+from reldoc.methods.search import design_points
+from reldoc.model.space import Space
+
+FILE = Path(__file__).parents[2] / "examples" / "girder.toml"
+GIRDER = reldoc.load(FILE)
+
+
+def answers(problem, executor):
+    sampled = [
+        reldoc.solve(problem, method, samples=30_000, seed=3, executor=executor)
+        for method in ("monte-carlo", "importance", "subset")
+    ]
+    swept = reldoc.sweep(problem, "L", [4, 5], "importance", target_cov=0.02, executor=executor)
+    return [result.as_dict() for result in (*sampled, *swept)]
+
+
+def test_processes_give_the_same_answers():
+    problem = GIRDER.replace(h=0.4)
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        assert answers(problem, pool) == answers(problem, None)
+
+
+def test_a_dask_cluster_gives_the_same_answers_for_a_plain_function():
+    problem = Problem(lambda R, L: R - L, {"R": Normal(mean=8, sd=1)}, {"L": 5})
+    local = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+    }
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster,
+        Client(cluster) as client,
+    ):
+        assert answers(problem, client.get_executor()) == answers(problem, None)
+
+
+def test_a_sweep_names_the_value_that_has_no_answer():
+    problem = Problem("x^2 + c", {"x": Normal(mean=0, sd=1)}, {"c": -1})
+    with pytest.raises(reldoc.NoAnswerError, match="c = 2: no search"):
+        reldoc.sweep(problem, "c", [-1, 2], "form")
+
+
+def test_memory_does_not_grow_with_the_samples():
+    reldoc.solve(GIRDER, "monte-carlo", samples=100)
+    tracemalloc.start()
+    reldoc.solve(GIRDER, "monte-carlo", samples=10**7)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 5e6
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
+def test_ctrl_c_ends_the_command_with_the_estimate_so_far():
+    script = (
+        "import signal, sys; signal.signal(signal.SIGINT, signal.default_int_handler);"
+        "from reldoc.cli import main; sys.stderr.isatty = lambda: True; sys.exit(main())"
+    )
+    arguments = ["solve", FILE, "--method", "monte-carlo", "--samples", "1e10", "--json"]
+    with subprocess.Popen(
+        [sys.executable, "-c", script, *arguments], stdout=subprocess.PIPE, stderr=subprocess.PIPE
+    ) as process:
+        assert process.stderr.read(9) == b"\rsampling"
+        process.send_signal(signal.SIGINT)
+        out, err = process.communicate()
+    answer = json.loads(out)
+    assert (process.returncode, answer["partial"], b"Traceback" in err) == (0, True, False)
+    assert abs(float(answer["pf"]) / 0.135008 - 1) < 5 * answer["error"]
+
+
+RATES = range(1, 6)
+LOADS = Problem(
+    "40 - (" + " + ".join(f"{k}*x{k}" for k in RATES) + ")",
+    {f"x{k}": Exponential(mean=1) for k in RATES},
+)
+# A sum of exponentials of unlike means has a tail in partial fractions.
+TRUTH = mp.fsum(
+    mp.exp(-mp.mpf(40) / k) * mp.fprod(mp.mpf(k) / (k - j) for j in RATES if j != k) for k in RATES
+)
+
+
+def test_auto_closes_one_integral_and_needs_few_samples():
+    result = reldoc.solve(LOADS, target_cov=0.001)
+    assert "Integrated x5 in closed form" in result.steps[1]
+    assert result.error <= 0.001 and result.samples < 300_000
+    assert abs(result.pf / TRUTH - 1) < 4 * result.error
+
+
+@np.errstate(all="ignore")
+def test_the_interval_from_scramblings_covers_the_truth_over_200_seeds():
+    space = Space(LOADS)
+    points = design_points(space)
+    results = [
+        conditional(space, Options(seed=seed), points, np.empty((5, 0))) for seed in range(200)
+    ]
+    assert 180 <= sum(r.interval[0] <= TRUTH <= r.interval[1] for r in results) <= 198
