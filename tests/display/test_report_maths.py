@@ -144,3 +144,10 @@ def test_a_mean_of_zero_has_no_partial_factor():
         )
         row = section._blocks[-1].rows[1]
         assert (row[2], row[-1]) == ("0", "–")
+
+
+def test_a_root_shows_no_rounding_noise_from_merging():
+    variables = {"R": reldoc.Lognormal(mean=100, cov=0.3), "S": reldoc.Lognormal(mean=25, cov=0.6)}
+    problem = reldoc.Problem("R - S", variables, correlation={("R", "S"): 0.5})
+    text = repr(reldoc.Calculation(problem).section("reduction"))
+    assert "v2* = " in text and "10^" not in text

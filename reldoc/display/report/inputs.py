@@ -28,7 +28,7 @@ def inputs(calculation: Calculation) -> Iterator[Block]:
     )
     if problem._definitions:
         yield "Constants:"
-        setter = Typesetter(problem._names)
+        setter = Typesetter(problem._names, "CK")
         for name, formula in problem._definitions.items():
             yield from setter.equations(name, formula, shown(problem._values[name]))
     yield "Random variables:"
@@ -48,7 +48,7 @@ def inputs(calculation: Calculation) -> Iterator[Block]:
 
 def limit_states(calculation: Calculation) -> Iterator[Block]:
     problem = calculation._problem
-    setter, several = Typesetter(problem._names), len(problem.limit_states) > 1
+    setter, several = Typesetter(problem._names, "AH"), len(problem.limit_states) > 1
     yield (
         "The structure is a series system: it fails where any of these is ≤ 0."
         if several

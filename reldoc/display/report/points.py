@@ -53,7 +53,7 @@ def design_points(calculation: Calculation) -> Iterator[Block]:
 
 def gradient(calculation: Calculation) -> Iterator[Block]:
     problem, points = calculation._problem, calculation.result.design_points
-    setter = Typesetter(problem._names)
+    setter = Typesetter(problem._names, "DT")
     variables = [symbol(name) for name in problem.variables]
     for mode, g in problem.limit_states.items():
         label = margin_name(problem, mode)
@@ -61,8 +61,9 @@ def gradient(calculation: Calculation) -> Iterator[Block]:
         if not isinstance(g, sp.Expr):
             yield f"{subject} is a Python function, so its slopes were taken by differences."
             continue
-        while isinstance(g, Where) and isinstance(g.args[2], Undefined):
-            g = g.args[1]  # Slopes are only wanted where there is a value.
+        while isinstance(g, Where) and Undefined() in g.args[1:]:
+            # Slopes are only wanted where there is a value.
+            g = g.args[2 if g.args[1] == Undefined() else 1]
         slopes = gradients.gradient(g, frozenset(variables))
         chosen = [x for x in variables if x in slopes]
         count, point = next(((n, p) for n, p in enumerate(points, 1) if p.mode == mode), (0, None))

@@ -11,7 +11,7 @@ from derivations.special import BetaI, GammaP, GammaQ, Phi
 from reldoc.display.report.blocks import Block
 from reldoc.display.report.calculation import Calculation
 from reldoc.display.report.inputs import margin_name, variable_table
-from reldoc.display.report.numbers import held
+from reldoc.display.report.numbers import decimal, held
 from reldoc.display.report.typesetting import Typesetter
 from reldoc.errors import ReldocError
 from reldoc.methods.exact import region_of
@@ -37,7 +37,7 @@ def reduction(calculation: Calculation) -> list[Block]:
     problem, method = calculation._problem, calculation.result.method
     if not all(isinstance(g, sp.Expr) for g in problem.limit_states.values()):
         return ["A Python function cannot be reduced symbolically."]
-    setter, g = Typesetter(problem._names), sp.Symbol(margin_name(problem))
+    setter, g = Typesetter(problem._names, "BJ"), sp.Symbol(margin_name(problem))
     blocks: list[Block] = []
     if problem.limit_state.free_symbols & problem._values.keys() or len(problem.limit_states) > 1:
         least = " of the whole, the least of its modes," * (len(problem.limit_states) > 1)
@@ -70,7 +70,9 @@ def _integral(reduced: Reduced, setter: Typesetter, g: sp.Symbol) -> Iterator[Bl
         for group in (stage.roots, stage.implicit)
     )
     given = f"For given {' and '.join(map(str, outer))}, the" if outer else "The"
-    marks = [sp.Symbol(f"{y}*" + f"{n + 1}" * (len(roots) > 1)) for n in range(len(roots))]
+    marks = [sp.Symbol(f"{y}*" if len(roots) == 1 else f"root*_{n + 1}") for n in range(len(roots))]
+    if reduced.definitions:
+        roots = [root.replace(lambda node: node.is_Add, _without_noise) for root in roots]
     if roots:
         yield f"{given} limit state can change sign along {y} at"
         for mark, root in zip(marks[:_MOST_ROOTS], roots, strict=False):
@@ -118,6 +120,13 @@ def _integral(reduced: Reduced, setter: Typesetter, g: sp.Symbol) -> Iterator[Bl
         )
         for x, density in densities.items():
             yield from setter.equations(density, _density(reduced.variables[x], x))
+
+
+def _without_noise(total: sp.Expr) -> sp.Expr:
+    """Drop a term that would have cancelled, had the merged variables' numbers been exact."""
+    sizes = {term: abs(term.as_coeff_Mul()[0]) for term in total.args}
+    floor = max(sizes.values()) / 10 ** (mp.dps - 5)
+    return sp.Add(*(term for term, size in sizes.items() if size > floor or decimal(size)))
 
 
 def _tail(reduced: Reduced, y: sp.Symbol, root: sp.Symbol) -> sp.Expr | None:

@@ -7,6 +7,7 @@ SymPy's own printers cannot break a line or say how wide one is, and they turn t
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -40,11 +41,14 @@ _CONSTANTS = {
 
 
 class Typesetter:
-    """Sets the equations of one section, which share their named parts."""
+    """Sets the equations of one section, which share their named parts.
 
-    def __init__(self, taken: Iterable[str]) -> None:
+    The parts are named after the first of `letters` that is not `taken`. Each section has its own.
+    """
+
+    def __init__(self, taken: Iterable[str], letters: str = "TA") -> None:
         stems = {name.partition("_")[0] for name in taken}
-        self._stem = next((letter for letter in "TABCDHJK" if letter not in stems), "T′")
+        self._stem = next((letter for letter in letters if letter not in stems), f"{letters[0]}′")
         self._boxes: dict[sp.Expr, Box] = {}
         self._names: dict[str, Box] = {}
         self._pending: list[Equation] = []
@@ -199,6 +203,7 @@ def _divides(factor: sp.Expr) -> bool:
     return bool(factor.is_Pow and _is_negative(factor.exp))
 
 
+@lru_cache(maxsize=4096)
 def _factor_order(factor: sp.Expr) -> tuple:
     """Put x2 before x10, and never depend on the order in which symbols were made."""
     names = sorted((len(x.name), x.name) for x in factor.free_symbols)
