@@ -82,6 +82,11 @@ def _parser() -> argparse.ArgumentParser:
     fit.add_argument("--decimal", metavar="MARK", help="point or comma, if the file leaves it open")
     fit.add_argument("--plot", metavar="FILE.png", help="write a probability plot")
     fit.add_argument("--json", action="store_true", help="print JSON instead of text")
+    notebooks = command(_notebooks, "copy the chapters and examples to a folder of your own")
+    notebooks.add_argument("folder", metavar="DIR", help="files that you changed there are kept")
+    notebooks.add_argument(
+        "--without-solutions", action="store_true", help="leave out the exercises' solutions"
+    )
     papers = command(_papers, "recompute every number that the papers print")
     for each in (solve, design, papers):
         each.add_argument("--json", action="store_true", help="print JSON instead of text")
@@ -141,6 +146,16 @@ def _fit(args: argparse.Namespace) -> int:
 
         save_probability_plot(fits, args.plot)
     _show(fits, args.json)
+    return 0
+
+
+def _notebooks(args: argparse.Namespace) -> int:
+    from reldoc.display.handout import hand_out
+
+    handout = hand_out(args.folder, solutions=not args.without_solutions)
+    print(handout)
+    for warning in handout.warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
     return 0
 
 
