@@ -123,7 +123,7 @@ class DesignPoint:
     def table(self) -> Table:
         """Return the point, α and the sensitivities; of many variables, the most important."""
         alpha = self.alpha
-        shown = set(sorted(alpha, key=lambda name: -abs(alpha[name]))[:_MOST_ROWS])
+        shown = set(sorted(alpha, key=lambda name: -round(abs(alpha[name]), 6))[:_MOST_ROWS])
         rows = []
         for row, name in enumerate(alpha):
             if name in shown:

@@ -39,10 +39,12 @@ def form(space: Space, points: Sequence[DesignPoint]) -> Result:
 def _system(space: Space) -> Result:
     """Linearise each mode at its own nearest design point, whether or not another covers that."""
     nearest, warnings = {}, []
+    found: list[DesignPoint] = []
     for name in dict.fromkeys(surface.name for surface in space.surfaces):
         alone = space.only(name)
         if points := design_points(alone):
             nearest[name] = points[0]
+            found += points
             warnings += [f"{name}: {warning}" for warning in _doubts(points)]
         elif alone.judged(np.zeros((space.size, 1)))[0][0] <= 0:
             raise NoAnswerError(
@@ -50,7 +52,7 @@ def _system(space: Space) -> Result:
             )
         else:
             warnings.append(f"{name}: no search converged, so this mode is left out of the system")
-    points = tuple(sorted(nearest.values(), key=lambda point: round(point.beta, 6)))
+    points = tuple(sorted(found, key=lambda point: round(point.beta, 6)))
     _nearest(points)
     directions = np.array([point._direction for point in nearest.values()])
     system = series_system(
@@ -61,7 +63,7 @@ def _system(space: Space) -> Result:
     return Result(
         method="form",
         pf=Rounded(system.pf, max(1, min(8, int(-math.log10(system.error or 1e-8))))),
-        beta=system.beta if len(points) > 1 else points[0].beta,
+        beta=system.beta if len(nearest) > 1 else points[0].beta,
         error=None,
         warnings=[*warnings, *system.warnings],
         steps=("Linearised each mode at its design point; pf is the multinormal value.",),

@@ -59,7 +59,7 @@ def moments(distribution: Distribution) -> Moments:
     rooted = (x - shift) / unit * np.cbrt(_weights())
     sd = float(unit * np.sqrt(np.cbrt(_weights()) @ rooted**2))
     skewness = float((rooted**3).sum() * (unit / sd) ** 3)
-    found = [mean, sd, 0.0 if abs(skewness) < 1e-9 else skewness]
+    found = [0.0 if abs(mean) < 1e-14 * sd else mean, sd, 0.0 if abs(skewness) < 1e-9 else skewness]
     if "mean" in given and not variate.truncated:
         found[:2] = to_float(given["mean"]), to_float(spread(given))
     if distribution.family == "frechet" and "upper" not in given:

@@ -62,7 +62,6 @@ def test_the_proof_and_the_estimate_agree_for_any_pair(seed):
     ("g", "variables"),
     [
         ("3 + sin(2*x) - y", {"x": Z, "y": Z}),
-        ("3 + abs(x) - y", {"x": Z, "y": Z}),
         ("2 + x^2 - y", {"x": Z, "y": Uniform(lower=0, upper=5)}),
         ("x/y - 1", {"x": Normal(mean=9, sd=1), "y": Lognormal(mean=4, sd=1)}),
         (
@@ -89,6 +88,7 @@ def test_a_probability_that_is_exactly_zero():
         (Problem("9 - x^2 - y^2", {"x": Z, "y": Z}), "linear in neither"),
         (Problem("3 - x*y", {"x": Z, "y": Z}), "not provably monotone"),
         (Problem("sqrt(x + 3) - y", {"x": Z, "y": Z}), "no real value"),
+        (Problem("3 + abs(x) - y", {"x": Z, "y": Z}), "could not be bounded"),
         (Problem("max(3, x) - y", {"x": Z, "y": Z}), "proof"),
         (Problem("x + y + z", dict.fromkeys("xyz", Z)), "exactly two"),
         (Problem("3 - x - y", {"x": Z, "y": Z}, correlation={("x", "y"): 0.5}), "independent"),

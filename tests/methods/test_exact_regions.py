@@ -108,3 +108,13 @@ def test_branches_that_share_a_boundary():
             lambda x: Phi(min(1 / (4 * x**3), 99)) - 0.5, [0, 0.2, 0.4, 0.7, 1, 2, 4, 12]
         )
     assert str(reldoc.solve(problem, "exact").pf) == significant(truth, 12)
+
+
+@pytest.mark.parametrize("certify", [False, True])
+@pytest.mark.parametrize("c", [-3, 3])
+def test_a_straight_boundary_whose_constants_branch(c, certify):
+    problem = reldoc.Problem("abs(c) + x - y", STANDARD, {"c": c})
+    with mp.workdps(30):
+        assert str(reldoc.solve(problem, "exact", certify=certify).pf) == significant(
+            Phi(-3 / mp.sqrt(2)), 12
+        )

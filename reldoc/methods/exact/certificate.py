@@ -38,17 +38,15 @@ def certified(problem: Problem, digits: int | None) -> Result:
     with mp.workdps(digits + 40):
         for choice in (0, 1):
             try:
-                return _proved(
-                    region_of(reduced, counted_states(problem), deadline, choice), digits
-                )
+                region = region_of(reduced, counted_states(problem), deadline, choice)
+                if formulas_of(region):
+                    return _proved(region, digits)
             except NoAnswerError as refusal:
                 refusals.append(refusal)
-    raise refusals[0]
+    raise refusals[0] if refusals else unprovable("the limit state is linear in neither variable")
 
 
 def _proved(region: Region, digits: int) -> Result:
-    if formulas_of(region) is None:
-        raise unprovable("the limit state is linear in neither variable")
     rough = _rough(region)
     if flipped := rough > 0.5:
         region = replace(region, states=~region.states)

@@ -44,7 +44,8 @@ class Formulas:
         own = {symbol: sp.Dummy(symbol.name, **symbol.assumptions0) for symbol in d.PARAMETERS}
         self.fixed = (*plan.constants, *d.PARAMETERS, *own.values())
         self.outer, self.inner = d.FAMILIES[outer], d.FAMILIES[inner]
-        self.root = plan.stages[1].roots[0].xreplace({x: self.outer.value})
+        # Of the whole limit state: the plan's roots are those of its separate branches.
+        self.root = (closed_roots(g, y) or [sp.nan])[0].xreplace({x: self.outer.value})
         self.slopes = tuple(g.diff(v).xreplace({x: self.outer.value}) for v in (x, y))
         self.reduced = self.inner.reduced.xreplace(own).xreplace({d.x: self.root})
         if degree(self.reduced, d.t) == 1:

@@ -40,8 +40,10 @@ class Component:
         return ratio(length, distance, np.log(self.sds).sum())
 
     def place(self, z: Array) -> Array:
-        scaled = z * self.sds[:, None]
-        return (scaled if self.axes is None else self.axes @ scaled) + self.centre[:, None]
+        if self.axes is None:
+            return z * self.sds[:, None] + self.centre[:, None]
+        # The symmetric root, since eigenvectors' signs differ from one machine to another.
+        return (self.axes * self.sds) @ self.axes.T @ z + self.centre[:, None]
 
 
 Mixture = Sequence[Component]
