@@ -1,14 +1,7 @@
 """The book. `make book` gathers docs/ and notebooks/ in one folder and runs Sphinx on it."""
 
-import re
-from typing import Any
-
-from docutils import nodes
-from sphinx.application import Sphinx
-from sphinx.transforms import SphinxTransform
-
 project = html_title = "Structural reliability, derived"
-extensions = ["myst_nb", "sphinx.ext.mathjax", "sphinx-mathjax-offline"]
+extensions = ["myst_nb", "sphinx.ext.mathjax", "sphinx-mathjax-offline", "tools.book"]
 
 myst_enable_extensions = ["dollarmath"]
 myst_dmath_double_inline = True
@@ -26,25 +19,6 @@ html_static_path = ["_static"]
 html_css_files = ["book.css"]
 html_show_copyright = False
 html_copy_source = False
+# A summary is fetched from its page, which a browser forbids when the book is opened as a file.
+html_show_search_summary = False
 html_theme_options = {"top_of_page_buttons": []}
-
-_SLIDER_NOTE = "This cell makes a slider. To move it, open the chapter in JupyterLab: "
-
-
-class SliderNotes(SphinxTransform):
-    """Say what is missing under each slider, which needs a running kernel."""
-
-    default_priority = 500
-
-    def apply(self, **_: Any) -> None:
-        for cell in list(self.document.findall(nodes.container)):
-            if cell.get("nb_element") == "cell_code" and re.search(
-                "^@interact", cell.astext(), re.MULTILINE
-            ):
-                note = nodes.paragraph("", _SLIDER_NOTE, classes=["slider-note"])
-                note += [nodes.literal("", "make lab"), nodes.Text(".")]
-                cell += note
-
-
-def setup(app: Sphinx) -> None:
-    app.add_transform(SliderNotes)

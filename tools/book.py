@@ -1,0 +1,92 @@
+"""A Sphinx extension: what the book adds to the chapters, all of it read from the notebooks."""
+
+import json
+import re
+from pathlib import Path
+from typing import Any
+
+from docutils import nodes  # type: ignore[import-untyped]
+from sphinx.application import Sphinx
+from sphinx.transforms import SphinxTransform
+
+from reldoc.display.handout import without_solutions
+
+_SLIDER_NOTE = "This cell makes a slider. To move it, open the chapter in JupyterLab: "
+_DOWNLOADS = (
+    '<p class="downloads">Download this notebook: '
+    '<a download href="../downloads/{name}.ipynb">with solutions</a> · '
+    '<a download href="../downloads/without-solutions/{name}.ipynb">without solutions</a>. '
+    'To run it, <a href="../install.html">install the project</a>.</p>'
+)
+_CHAPTER_NUMBER = re.compile(r"\b[01]\d\b")
+
+
+class Notes(SphinxTransform):
+    """Put download links under a chapter's title, and say under each slider what is missing."""
+
+    default_priority = 500
+
+    def apply(self, **_: Any) -> None:
+        folder, _slash, name = self.env.docname.partition("/")
+        if folder != "notebooks":
+            return
+        title = next(self.document.findall(nodes.title))
+        title.parent.insert(1, nodes.raw("", _DOWNLOADS.format(name=name), format="html"))
+        for cell in list(self.document.findall(nodes.container)):
+            if cell.get("nb_element") == "cell_code" and re.search(
+                "^@interact", cell.astext(), re.MULTILINE
+            ):
+                note = nodes.paragraph("", _SLIDER_NOTE, classes=["slider-note"])
+                note += [nodes.literal("", "make lab"), nodes.Text(".")]
+                cell += note
+
+
+def reading_order(folder: Path) -> str:
+    """Return a Markdown table of the chapters, each with its "Before this chapter" line.
+
+    Raises:
+        ValueError: if a chapter has no such line, or it names any but an earlier chapter.
+    """
+    rows = ["| Chapter | Before it |", "|---|---|"]
+    earlier: dict[str, str] = {}
+    for path in sorted(folder.glob("*.ipynb")):
+        cells = json.loads(path.read_bytes())["cells"]
+        prose = "\n\n".join("".join(c["source"]) for c in cells if c["cell_type"] == "markdown")
+        line = re.search(r"Before this chapter:\s*(.+?)(\n\n|\Z)", prose, re.DOTALL)
+        if not line:
+            raise ValueError(f'{path.name} has no line "Before this chapter: ..."')
+        needs = " ".join(line[1].split())
+        if later := sorted(set(_CHAPTER_NUMBER.findall(needs)) - set(earlier)):
+            raise ValueError(f"{path.name} needs chapter {later[0]}, which does not come before it")
+        needs = _CHAPTER_NUMBER.sub(lambda n: f"[{n[0]}]({earlier[n[0]]})", needs)
+        link = earlier[path.name[:2]] = f"notebooks/{path.name}"
+        title = prose.splitlines()[0].removeprefix("# ")
+        rows.append(f"| [{title}]({link}) | {needs[0].upper()}{needs[1:]} |")
+    return "\n".join(rows)
+
+
+def _complete_index(app: Sphinx, name: str, source: list[str]) -> None:
+    if name != "index":
+        return
+    pages = Path(app.srcdir)
+    listed = {"index", *source[0].splitlines()}
+    source[0] = source[0].replace("<!-- reading order -->", reading_order(pages / "notebooks"))
+    if rest := sorted(path.stem for path in pages.glob("*.md") if path.stem not in listed):
+        source[0] += "\n".join(["", "```{toctree}", ":caption: More", ":maxdepth: 1", *rest, "```"])
+
+
+def _write_downloads(app: Sphinx, error: Exception | None) -> None:
+    if error:
+        return
+    bare = Path(app.outdir, "downloads", "without-solutions")
+    bare.mkdir(parents=True, exist_ok=True)
+    for path in Path(app.srcdir).glob("notebooks/*.ipynb"):
+        (bare.parent / path.name).write_bytes(path.read_bytes())
+        (bare / path.name).write_bytes(without_solutions(path.read_bytes()))
+
+
+def setup(app: Sphinx) -> dict[str, bool]:
+    app.add_transform(Notes)
+    app.connect("source-read", _complete_index)
+    app.connect("build-finished", _write_downloads)
+    return {"parallel_read_safe": True}
