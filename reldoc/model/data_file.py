@@ -26,10 +26,13 @@ _SUMMARY = re.compile(
     rf"(?i)(?:(?:sample|overall) )?(?:({_TOTAL})|{_STATISTIC})"
     r"(?:[.:： ]*|\s*[(（=].*| (?:of|value).*)"
 )
-_UNIT = re.compile(r"[(\[（].*|units?|[kMG]?(?:N|Pa)(?:[/·].*)?|[kcm]?m(?:/[sh]2?)?|k?g|s|%")
+_NO_NAME = re.compile(
+    r"[(\[（].*|units?|[kMG]?(?:N|Pa)(?:[/·].*)?|[kcm]?m(?:/[sh]2?)?|k?g|s|%|(?:.*[ <>~≈])?\d.*"
+)
+"""A unit, or a measurement with a remark such as "about 3"."""
 _MARKS = {"point": ("dot", "period"), "comma": ()}
 _MOST_TITLE_ROWS = 60
-_SUMMARY_ROW = "summary row"
+_SUMMARY_ROW, _BLANK = "summary row", "empty line"
 
 
 def read_column(
@@ -60,7 +63,14 @@ def read_column(
     start, names, index = _layout(head, wanted)
     name = _cell(names, index) or f"column {index + 1}"
     width = len(names) if file.separator == "," else 0
-    numbers, labels = _collect(chain(head[start:], file.rows), names, index, width, head[start:])
+    numbers, labels = _collect(
+        chain(head[start:], file.rows),
+        names,
+        index=index,
+        width=width,
+        previous=head[start - 1][0] if start else 0,
+        alone=len(names) <= 1 and all(len(cells) == 1 for _, cells in head[start:]),
+    )
     values = numbers.values(decimal, file.separator)
     keep, doubts = _measurements(values, numbers, labels)
     dirty = len(numbers.skipped.get("number with other text", ()))
@@ -111,8 +121,8 @@ def _layout(head: list[Row], wanted: str | None) -> tuple[int, list[str], int]:
     headings = [at for at in above if _is_heading(rows[at])]
     fullest = max((sum(map(bool, rows[at])) for at in headings[-3:]), default=0)
     headings = [at for at in headings[-3:] if sum(map(bool, rows[at])) == fullest]
-    named = [at for at in headings if not any(map(_UNIT.fullmatch, rows[at]))]
-    start = (named[-1] if named else headings[0] if headings else -1) + 1
+    named = [at for at in headings if not any(map(_NO_NAME.fullmatch, rows[at]))]
+    start = (named[-1] if named else headings[-1] if headings else -1) + 1
     names = rows[start - 1] if start else []
     if len(names) == 1 and first < len(rows) and sum(map(bool, rows[first])) > 1:
         names = []
@@ -170,14 +180,19 @@ def _first_data_row(head: list[Row]) -> int:
 
 
 def _collect(
-    rows: Iterable[Row], names: list[str], index: int, width: int, head: list[Row]
+    rows: Iterable[Row], names: list[str], *, index: int, width: int, previous: int, alone: bool
 ) -> tuple[Numbers, dict[int, str]]:
-    """Read the column. Also return the labels, such as "Total", by their number's position."""
+    """Read the column. Also return the labels, such as "Total", by their number's position.
+
+    No row may overrun `width`, unless that is 0. `previous` is the header's line, and `alone` says
+    that the table has no other column.
+    """
     numbers, labels = Numbers(), {}
-    previous, heading, label_above = 0, 0, ""
-    alone = len(names) <= 1 and all(len(cells) == 1 for _, cells in head)
+    heading, label_above = 0, ""
     for line, cells in rows:
-        cell = cells[index] if index < len(cells) else ""
+        cell = _cell(cells, index)
+        for blank in range(previous + 1, line) if alone and previous else ():
+            numbers.skip(blank, _BLANK)
         if (
             width
             and len(cells) > width
@@ -228,10 +243,10 @@ def _measurements(
     end = len(values)
     while end - 1 in labels and uses[labels[end - 1]] == 1:
         end -= 1
-    # A word that labels most rows is a category, such as "max" in a table of daily maxima.
+    # A word that labels every row is a category, such as "max" in a table of daily maxima.
     for at, label in labels.items() if len(labels) < len(values) or end < len(values) else ():
         match = _SUMMARY.fullmatch(label)
-        if at >= end or (match and match[1] and len(labels) < len(values) / 2):
+        if at >= end or (match and match[1] and len(labels) < len(values)):
             keep[at] = False
             numbers.skip(numbers.lines[at], _SUMMARY_ROW)
         elif not doubts and label.casefold() != "n":
@@ -243,7 +258,9 @@ def _measurements(
     if len(kept) > 4 and np.ptp(kept / 2) > 0 and np.abs(kept).max() < 1e290:
         last, rest = kept[-1], kept[:-1]
         gaps = np.flatnonzero(np.diff(lines) > 1)
-        skipped = {line for each in numbers.skipped.values() for line in each[-20:]}
+        skipped = {
+            line for why, each in numbers.skipped.items() if why != _BLANK for line in each[-20:]
+        }
         if abs(last - rest.sum()) <= 1e-3 * abs(last) and abs(last) > 2 * np.abs(rest).max():
             raise InputError(
                 f"line {lines[-1]} holds the sum of the values above it; "

@@ -194,7 +194,8 @@ def _finite(value: float | None) -> float | None:
 def _digits(least: int, value: float, scatter: float) -> int:
     if not (0 < scatter < abs(value) < math.inf):
         return least
-    return min(17, least + int(math.log10(abs(value)) - math.log10(scatter)))
+    shared = int(math.log10(abs(value)) - math.log10(scatter))
+    return min(17, least + shared + (shared > 0))
 
 
 def _estimate(name: str, value: float, error: float | None) -> str:

@@ -1,0 +1,73 @@
+"""Each example file against a value found without the library's methods."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy import integrate, optimize, stats
+
+import reldoc
+
+ROOT = Path(__file__).parent.parent
+
+
+def example(name):
+    return reldoc.load(ROOT / "examples" / f"{name}.toml")
+
+
+def lognormal(mean, cov):
+    return stats.lognorm(np.sqrt(np.log1p(cov**2)), scale=mean / np.sqrt(1 + cov**2))
+
+
+def gumbel(mean, cov):
+    scale = mean * cov * np.sqrt(6) / np.pi
+    return stats.gumbel_r(mean - np.euler_gamma * scale, scale)
+
+
+def test_the_gallery_agrees_with_equilibrium_solved_numerically():
+    steel, strength = 19.6 * 3500, lognormal(210, 72 / 210)
+
+    def unbalanced(x, f):
+        concrete = 0.85 * f * 100 * 0.8 * x
+        return concrete * (50 - 0.4 * x) + steel * 40 - 70 * (steel - concrete)
+
+    def failing(log_f):
+        f = np.exp(log_f)
+        x = optimize.brentq(unbalanced, 0, 150, args=(f,), xtol=1e-13)
+        return stats.norm.sf((steel - 68 * f * x) / 1000, 25, 2.5) * strength.pdf(f) * f
+
+    least = optimize.brentq(lambda f: unbalanced(150, f), 1, 100)
+    overload, _ = integrate.quad(failing, np.log(least), 9, points=[3, 5], epsabs=0, epsrel=1e-7)
+    result = reldoc.solve(example("gallery"), method="importance", target_cov=0.002)
+    assert float(result.pf) == pytest.approx(overload + strength.cdf(least), rel=0.01, abs=0)
+
+
+@pytest.mark.parametrize("rho", [0.5, 0])
+def test_the_correlated_wall_is_linear_in_the_logarithms(rho):
+    mu, V, H = lognormal(0.6, 0.12), lognormal(400, 0.1), lognormal(130, 0.2)
+    variance = sum(law.args[0] ** 2 for law in (mu, V, H)) - 2 * np.log1p(rho * 0.1 * 0.2)
+    beta = np.log(mu.median() * V.median() / H.median()) / np.sqrt(variance)
+    result = reldoc.solve(example("correlated").replace(rho=rho), method="exact", digits=8)
+    assert result.beta == pytest.approx(beta, rel=1e-7)
+
+
+def test_the_frame_agrees_with_sampling_that_integrates_the_wind():
+    rng, n = np.random.default_rng(0), 1_000_000
+    M_c, M_b, V = (
+        law.rvs(n, random_state=rng)
+        for law in (lognormal(150, 0.1), lognormal(250, 0.1), gumbel(100, 0.2))
+    )
+    bearable = np.minimum(M_c, M_c + M_b / 2 - V)
+    fails = np.where(M_c + M_b <= 2 * V, 1, gumbel(60, 0.3).sf(bearable))
+    result = reldoc.solve(example("frame"), method="importance")
+    error = np.hypot(fails.std() / np.sqrt(n), result.error * fails.mean())
+    assert abs(float(result.pf) - fails.mean()) < 4 * error < 0.05 * fails.mean()
+
+
+def test_the_page_on_fitting_works_as_written():
+    text = (ROOT / "docs" / "fitting.md").read_text(encoding="utf-8")
+    names = {}
+    for block in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
+        exec(block, names)
+    assert 0 < names["result"].pf < 1
