@@ -36,12 +36,14 @@ def integrate_many(
     tolerance: float,
     deadline: Deadline,
     log_scale: float = -np.inf,
+    noise: float = 2 * EPS,
 ) -> Integrals:
     """Integrate exp(`log_f(row, t)`) across each sorted row of `points`.
 
     The integrals are terms of one sum: each is taken to `tolerance` relative to itself or, if that
     is larger, to a twentieth of the largest (or of exp(`log_scale`)). Between two points t runs as
-    sin², which makes a square root at either end smooth. The caller sets `np.errstate`.
+    sin², which makes a square root at either end smooth. `noise` is the relative rounding in log f.
+    The caller sets `np.errstate`.
     """
     count = len(points)
     owner, column = np.nonzero(points[:, 1:] > points[:, :-1])
@@ -69,8 +71,7 @@ def integrate_many(
         split = wanting[owner] & (found[:, 1] > (allowed - np.log(np.maximum(crowd, 1)))[owner])
         # Splitting a panel whose error is only rounding noise gains nothing.
         split &= ~(
-            found[:, 1] - found[:, 0]
-            < np.log(2 * EPS * (16 + np.minimum(np.abs(found[:, 3]), 1e3)))
+            found[:, 1] - found[:, 0] < np.log(noise * (16 + np.minimum(np.abs(found[:, 3]), 1e3)))
         )
         if not split.any():
             break

@@ -74,9 +74,8 @@ def region_of(reduced: Reduced, states: State, deadline: Deadline, choice: int =
             f"{len(reduced.variables)} variables are left after reduction, and it serves three; "
             "use auto"
         )
-    plan = make_plan(
-        reduced.limit_state, tuple(map(_variable, reduced.variables.items())), choice, deadline
-    )
+    variables = tuple(_variable(x, d, len(reduced.variables)) for x, d in reduced.variables.items())
+    plan = make_plan(reduced.limit_state, variables, choice, deadline)
     values = tuple(reduced.constants[constant] for constant in plan.constants)
     factor = None
     if reduced.normal_correlations:
@@ -86,14 +85,12 @@ def region_of(reduced: Reduced, states: State, deadline: Deadline, choice: int =
     )
 
 
-def _variable(entry: tuple[sp.Symbol, Distribution]) -> Variable:
-    x, distribution = entry
+def _variable(x: sp.Symbol, distribution: Distribution, count: int) -> Variable:
     lower, upper = distribution.support
-    return Variable(
-        x,
-        (lower is not sp.S.NegativeInfinity, upper is not sp.oo),
-        _TAIL_COST.get(distribution.family, 0),
-    )
+    bounded = (lower is not sp.S.NegativeInfinity, upper is not sp.oo)
+    # Each end of an inner variable is a kink, which costs most where two quadratures meet it.
+    cost = _TAIL_COST.get(distribution.family, 0) + sum(bounded) * (count > 2)
+    return Variable(x, bounded, cost)
 
 
 def _probability(region: Region, digits: int) -> tuple[Measure, float, bool]:

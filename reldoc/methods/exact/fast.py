@@ -70,7 +70,9 @@ class FastIntegral:
                     worst = max(worst, middle.log_error.max())
                 return np.concatenate(rows)
 
-            outer = integrate_many(log_f, self._points([]), tolerance / 2, self.region.deadline)
+            # Each value is itself a quadrature, and that much noisier.
+            points, deadline = self._points([]), self.region.deadline
+            outer = integrate_many(log_f, points, tolerance / 2, deadline, noise=12 * EPS)
             middle = self._across([outer.peak], tolerance / 4)
             peak = (float(outer.peak[0]), float(middle.peak[0]))
             error = np.exp(worst - scale) + self._misplacement(middle, 1)
