@@ -53,7 +53,7 @@ def read_column(
                 decimal, _MARKS, "a decimal mark"
             )
     wanted = None if column is None else str(column).strip()
-    several = bool(wanted and wanted.isdecimal() and (wanted != "1" or decimal != "comma"))
+    several = bool(wanted and wanted.isdecimal() and (wanted != "1" or decimal == "point"))
     file = read_rows(
         Path(path), sheet=sheet, several_columns=several, decimal_comma=decimal == "comma"
     )

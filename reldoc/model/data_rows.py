@@ -67,7 +67,7 @@ def read_rows(path: Path, *, sheet: str | None, several_columns: bool, decimal_c
         if not decimal_comma and _COMMA_NUMBER.fullmatch(head[0].strip()):
             raise InputError(
                 f"{quoted(head[0].strip())} may be one number or two columns, and no header says "
-                "which; add a header, or give --decimal comma or --column 2"
+                "which; add a header, or give --decimal comma, or --decimal point with --column"
             )
         separator = "\t"
         notes += ["the header names one column, so commas were read as part of the numbers"] * (

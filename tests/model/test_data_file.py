@@ -78,6 +78,7 @@ def test_decimal_marks(read, text, decimal, values):
         ('f\n1.5\n"1,234"\n2.5\n', None, "group thousands"),
         ("a;f\nA;1.5\nB;2,5\n", None, "one decimal mark"),
         ("1,5\n2,25\n", None, "one number or two columns"),
+        ("1,5\n2,25\n", 1, "one number or two columns"),
         ("id,f\n1,1,5\n2,2,25\n", "f", "line 2 has 3 cells"),
         ("a,b\n1,2\n3,4\n", None, 'among "a", "b"'),
         ("f,f\n1,2\n3,4\n", "f", "columns 1 and 2"),
