@@ -17,6 +17,7 @@ nb_code_prompt_hide = "Hide the solution"
 html_theme = "furo"
 html_static_path = ["_static"]
 html_css_files = ["book.css"]
+html_js_files = ["downloads.js"]
 html_show_copyright = False
 html_copy_source = False
 # A summary is fetched from its page, which a browser forbids when the book is opened as a file.

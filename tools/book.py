@@ -81,8 +81,12 @@ def _write_downloads(app: Sphinx, error: Exception | None) -> None:
     bare = Path(app.outdir, "downloads", "without-solutions")
     bare.mkdir(parents=True, exist_ok=True)
     for path in Path(app.srcdir).glob("notebooks/*.ipynb"):
-        (bare.parent / path.name).write_bytes(path.read_bytes())
-        (bare / path.name).write_bytes(without_solutions(path.read_bytes()))
+        chapter = path.read_bytes()
+        for folder, content in ((bare.parent, chapter), (bare, without_solutions(chapter))):
+            (folder / path.name).write_bytes(content)
+            # docs/_static/downloads.js says why.
+            script = f"saveNotebook({json.dumps(path.name)}, {json.dumps(content.decode())});"
+            (folder / f"{path.name}.js").write_text(script, encoding="ascii")
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
