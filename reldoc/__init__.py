@@ -1,26 +1,33 @@
-"""Reliability documents: checked derivations turned into numbers, figures and reports."""
+"""Reliability documents: checked derivations turned into numbers, figures and reports.
 
-from reldoc.display.report import Calculation, report
-from reldoc.errors import InputError, NoAnswerError, NoSolutionError, ReldocError
-from reldoc.methods.design import design
-from reldoc.methods.result import Result
-from reldoc.methods.solve import solve
-from reldoc.methods.sweep import sweep
-from reldoc.model.families import (
-    Beta,
-    Exponential,
-    Frechet,
-    Gamma,
-    Gumbel,
-    GumbelMin,
-    Lognormal,
-    Normal,
-    Uniform,
-    Weibull,
-)
-from reldoc.model.fitting import fit
-from reldoc.model.problem import Problem
-from reldoc.model.problem_file import load
+Each name is imported when it is first used, so that a command pays only for what it needs.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from reldoc.display.report import Calculation, report
+    from reldoc.errors import InputError, NoAnswerError, NoSolutionError, ReldocError
+    from reldoc.methods.design import design
+    from reldoc.methods.result import Result
+    from reldoc.methods.solve import solve
+    from reldoc.methods.sweep import sweep
+    from reldoc.model.families import (
+        Beta,
+        Exponential,
+        Frechet,
+        Gamma,
+        Gumbel,
+        GumbelMin,
+        Lognormal,
+        Normal,
+        Uniform,
+        Weibull,
+    )
+    from reldoc.model.fitting import fit
+    from reldoc.model.problem import Problem
+    from reldoc.model.problem_file import load
 
 __all__ = [
     "Beta",
@@ -47,3 +54,27 @@ __all__ = [
     "solve",
     "sweep",
 ]
+
+_HOMES = {
+    "display.report": ("Calculation", "report"),
+    "errors": ("InputError", "NoAnswerError", "NoSolutionError", "ReldocError"),
+    "methods.design": ("design",),
+    "methods.result": ("Result",),
+    "methods.solve": ("solve",),
+    "methods.sweep": ("sweep",),
+    "model.fitting": ("fit",),
+    "model.problem": ("Problem",),
+    "model.problem_file": ("load",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'reldoc' has no attribute {name!r}")
+    home = next((home for home, names in _HOMES.items() if name in names), "model.families")
+    globals()[name] = value = getattr(import_module(f"reldoc.{home}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

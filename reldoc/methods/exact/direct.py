@@ -230,8 +230,8 @@ class Straight:
                 *fixed
             )
             sure, length = outer.mass(*self._certain(live, outer.ends)), b - a
-            count, before = 1.75 * digits + 16, None
-            for _ in range(5):
+            count, before = 1.65 * digits + 12, None
+            for _ in range(8):
                 self.region.deadline.check()
                 nodes, weights = legendre_rule(8 * round(count / 8), (mp.prec + 63) // 64 * 64)
                 area = mp.fdot(weights, [f(a + length * node) for node in nodes])
@@ -243,7 +243,7 @@ class Straight:
                         if agrees
                         else None
                     )
-                count, before = 1.25 * count, value
+                count, before = max(1.12 * count, count + 8), value
         return None
 
 
