@@ -6,6 +6,7 @@ subinterval, whereas a missing one would be a wrong answer.
 
 import random
 from collections.abc import Iterable, Iterator, Set
+from functools import lru_cache
 from itertools import product
 from math import prod
 
@@ -153,11 +154,41 @@ def closed_roots(expr: sp.Expr, y: sp.Symbol, *, stable: bool = True) -> list[sp
     ([log(x)/2], None)
     """
     found = _solve(expr, sp.S.Zero, y, stable)
+    if found is None and (squared := _without_square_root(expr, y)) is not None:
+        solved = [
+            _solve(part, sp.S.Zero, y, stable) for part in sp.Mul.make_args(squared) if part.has(y)
+        ]
+        found = None if None in solved else [root for roots in solved for root in roots or ()]
     if found is None:
         return None
     return [
         root for root in dict.fromkeys(found) if not root.has(sp.I, sp.zoo, sp.nan, sp.oo, -sp.oo)
     ]
+
+
+@lru_cache(maxsize=1024)
+def _without_square_root(expr: sp.Expr, y: sp.Symbol) -> sp.Expr | None:
+    """Return the polynomial a² - b²c, which vanishes wherever a small formula a + b·√c does."""
+    radicals = {p for p in expr.atoms(sp.Pow) if p.has(y) and not p.exp.is_Integer}
+    if len({p.base for p in radicals}) != 1 or not all((2 * p.exp).is_Integer for p in radicals):
+        return None
+    if expr.count_ops() > 60 or any(call.has(y) for call in expr.atoms(sp.Function)):
+        return None
+    if any(abs(p.exp) > 4 for p in expr.atoms(sp.Pow) if p.exp.is_number and not p.base.is_Atom):
+        return None
+    s, c = sp.Dummy("s"), next(iter(radicals)).base
+    top = sp.together(expr.xreplace({p: s ** (2 * p.exp) for p in radicals})).as_numer_denom()[0]
+    product = sp.expand(top * top.xreplace({s: -s})).replace(
+        lambda node: node.is_Pow and node.base == s, lambda node: c ** (node.exp / 2)
+    )
+    polynomial = sp.expand(sp.together(product).as_numer_denom()[0])
+    if polynomial == 0 or degree(polynomial, y) is None:
+        return None
+    # Taking out the power of y that all terms share often leaves a quadratic.
+    shared = min(degree(term, y) or 0 for term in sp.Add.make_args(polynomial))
+    return y ** min(shared, 1) * sp.Add(
+        *(term / y**shared for term in sp.Add.make_args(polynomial))
+    )
 
 
 def _solve(expr: sp.Expr, target: sp.Expr, y: sp.Symbol, stable: bool) -> list[sp.Expr] | None:

@@ -3,6 +3,7 @@
 import pytest
 import sympy as sp
 from mpmath import mp, mpf
+from scipy import integrate, stats
 
 import reldoc
 from reldoc.numerics.decimals import significant
@@ -118,3 +119,22 @@ def test_a_straight_boundary_whose_constants_branch(c, certify):
         assert str(reldoc.solve(problem, "exact", certify=certify).pf) == significant(
             Phi(-3 / mp.sqrt(2)), 12
         )
+
+
+@pytest.mark.parametrize("law", [reldoc.Normal, reldoc.Lognormal])
+def test_the_gallery_whose_square_root_all_but_cancels(law):
+    strength = law(mean=210, sd=72)
+    variables = {"f": strength, "N": reldoc.Normal(mean=95, sd=5)}
+    result = reldoc.solve(
+        reldoc.Problem("140 - 0.068*f*(150 - sqrt(22500 - 154000/f)) - N", variables)
+    )
+
+    def failing(f):
+        capacity = 140 - 0.068 * f * (150 - (22500 - 154000 / f) ** 0.5)
+        return strength.pdf(f) * stats.norm.sf(capacity, 95, 5)
+
+    least = 154000 / 22500
+    ranges = [(-900, 0), (least, 30), (30, 300), (300, 9000)]
+    truth = sum(integrate.quad(failing, *ends, epsabs=0, epsrel=1e-12)[0] for ends in ranges)
+    assert (result.method, float(result.pf)) == ("exact", pytest.approx(truth, rel=1e-10))
+    assert float(result.undefined) == pytest.approx(strength.cdf(least) - strength.cdf(0), rel=1e-6)
