@@ -23,12 +23,18 @@ from tools.book import reading_order
 
 ROOT = Path(__file__).parent.parent
 DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
 REFERENCE = (DOCS / "reference.md").read_text(encoding="utf-8")
 COMMAND = re.compile(r"(?:\$ )?(?:\.venv/bin/)?reldoc (.*)")
 
 
 def blocks(text):
-    return re.findall(r"^```(\w*)\n(.*?)^```", text, re.DOTALL | re.MULTILINE)
+    return re.findall(r"^```(\S*)[^\n]*\n(.*?)^```", text, re.DOTALL | re.MULTILINE)
+
+
+def has_examples(page):
+    found = blocks(page.read_text(encoding="utf-8"))
+    return any(language in ("python", "toml") or "reldoc " in block for language, block in found)
 
 
 def run_examples(text, capsys):
@@ -88,9 +94,7 @@ def scratch(tmp_path, monkeypatch):
     plt.close("all")
 
 
-@pytest.mark.parametrize(
-    "page", [ROOT / "README.md", *sorted(DOCS.glob("*.md"))], ids=lambda path: path.stem
-)
+@pytest.mark.parametrize("page", list(filter(has_examples, PAGES)), ids=lambda path: path.stem)
 def test_the_examples_of_a_page_run(page, scratch, capsys):
     run_examples(page.read_text(encoding="utf-8"), capsys)
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from docutils import nodes  # type: ignore[import-untyped]
+from pygments.lexers.special import TextLexer  # type: ignore[import-untyped]
 from sphinx.application import Sphinx
 from sphinx.transforms import SphinxTransform
 
@@ -91,6 +92,7 @@ def _write_downloads(app: Sphinx, error: Exception | None) -> None:
 
 def setup(app: Sphinx) -> dict[str, bool]:
     app.add_transform(Notes)
+    app.add_lexer("csv", TextLexer)
     app.connect("source-read", _complete_index)
     app.connect("build-finished", _write_downloads)
     return {"parallel_read_safe": True}
