@@ -85,26 +85,34 @@ def test_the_source_archive_holds_the_project_alone(dist, tracked):
     assert names - {"PKG-INFO"} == tracked
 
 
+@pytest.fixture(scope="module")
+def scripts(tmp_path_factory):
+    """One scratch environment, so that SymPy and SciPy are compiled to bytecode only once."""
+    folder = tmp_path_factory.mktemp("installed").resolve()
+    run(UV, "venv", "--python", sys.executable, "env", cwd=folder)
+    return folder / "env" / ("Scripts" if os.name == "nt" else "bin")
+
+
 @pytest.mark.parametrize(
     ("origin", "flags", "chapter"),
-    [("wheel", ["--without-solutions"], "04-neutral-axis"), ("git", [], "05-point-estimates")],
+    [("wheel", ["--without-solutions"], "04-neutral-axis"), ("git", [], "08-load-combination")],
 )
 def test_an_installed_copy_works_away_from_the_checkout(
-    clone, dist, tmp_path, origin, flags, chapter
+    clone, dist, scripts, tmp_path, origin, flags, chapter
 ):
-    scripts = tmp_path / "env" / ("Scripts" if os.name == "nt" else "bin")
     python, command = scripts / "python", scripts / "reldoc"
     url = f"git+{clone.as_uri()}" if origin == "git" else next(dist.glob("*.whl")).as_uri()
     # The locked versions are in uv's cache already, and are the ones that gave the stored outputs.
     export = ("export", "--frozen", "--all-extras", "--no-hashes", "--no-emit-project")
     (tmp_path / "locked.txt").write_text(run(UV, *export, cwd=clone).stdout, encoding="utf-8")
     install = (UV, "pip", "install", "--python", python, "--constraint", "locked.txt")
-    run(UV, "venv", "--python", sys.executable, "env", cwd=tmp_path)
-    run(*install, f"{NAME} @ {url}", cwd=tmp_path)
+    # --exact removes whatever the plain package does not ask for.
+    run(*install, "--exact", "--reinstall-package", NAME, f"{NAME} @ {url}", cwd=tmp_path)
 
     where = run(python, "-c", "import reldoc; print(reldoc.__file__)", cwd=tmp_path).stdout
-    assert Path(where.strip()).resolve().is_relative_to(tmp_path.resolve())
+    assert Path(where.strip()).resolve().is_relative_to(scripts.parent)
     plain = run(UV, "pip", "freeze", "--python", python, cwd=tmp_path).stdout
+    assert f"{NAME} @ {url}" in plain
     assert not any(name in plain for name in ("jupyter", "ipython", "sphinx", "nbformat"))
 
     said = run(command, "notebooks", "course", *flags, cwd=tmp_path)
