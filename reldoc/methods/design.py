@@ -21,6 +21,7 @@ from reldoc.model.space import Space
 from reldoc.numerics.decimals import Rounded, significant
 from reldoc.numerics.reals import Real, checked, to_float
 from reldoc.numerics.tables import Table
+from reldoc.numerics.turns import turn
 
 _FAR = 40.0
 """Stands in for an infinite β while the root is being bracketed."""
@@ -110,6 +111,7 @@ def factors_at(problem: Problem, point: Any) -> dict[str, PartialFactor]:
     return factors
 
 
+@turn()
 def design(
     problem: Problem, vary: str, *, beta: Real | None = None, pf: Real | None = None, seed: int = 0
 ) -> Design:

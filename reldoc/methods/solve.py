@@ -21,6 +21,7 @@ from reldoc.model.problem import Problem, located
 from reldoc.model.space import Space
 from reldoc.numerics.progress import progress_bar
 from reldoc.numerics.reals import Real, checked
+from reldoc.numerics.turns import turn
 
 METHODS: dict[str, tuple[str, ...]] = {
     "auto": (),
@@ -40,6 +41,7 @@ _SAMPLERS: dict[str, Callable[[Space, Options], Result]] = {
 }
 
 
+@turn()
 @np.errstate(all="ignore")
 def solve(
     problem: Problem,

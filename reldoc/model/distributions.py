@@ -17,6 +17,7 @@ from reldoc.model.names import suggestion
 from reldoc.model.variates import FastVariate, PreciseVariate
 from reldoc.numerics.np_functions import Array
 from reldoc.numerics.reals import Real, digit_span, to_mpf
+from reldoc.numerics.turns import turn
 
 Given: TypeAlias = Real | None
 """A number, or a formula of the problem's constants."""
@@ -121,7 +122,7 @@ class Distribution:
 
     @cached_property
     def _fast(self) -> FastVariate:
-        with mp.workdps(30 + digit_span(self._values.values())):
+        with turn(), mp.workdps(30 + digit_span(self._values.values())):
             return FastVariate(self._variate())
 
     @np.errstate(all="ignore")

@@ -10,6 +10,7 @@ import numpy as np
 from reldoc.errors import InputError
 from reldoc.model.names import suggestion
 from reldoc.numerics.np_functions import Array
+from reldoc.numerics.turns import stepping_aside
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +54,7 @@ class PlainFunction:
             *first, **{name: values[name] for name in self.names[self.positional :]}
         )
 
+    @stepping_aside()
     def at_each(self, arrays: Mapping[str, Array], constants: Mapping[str, float]) -> Array:
         """Return the values, one call a point."""
         results = []
@@ -69,6 +71,7 @@ class PlainFunction:
                 ) from None
         return _real(np.array(results))
 
+    @stepping_aside()
     def at_all(self, arrays: Mapping[str, Array], constants: Mapping[str, float]) -> Array | None:
         """Return the values from one call, or None if the function does not take arrays."""
         try:

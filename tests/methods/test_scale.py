@@ -5,8 +5,9 @@ import multiprocessing
 import signal
 import subprocess
 import sys
+import threading
 import tracemalloc
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -52,6 +53,32 @@ def test_a_dask_cluster_gives_the_same_answers_for_a_plain_function():
         Client(cluster) as client,
     ):
         assert answers(problem, client.get_executor()) == answers(problem, None)
+
+
+def test_threads_do_not_disturb_each_others_precision():
+    def digits(executor):
+        results = reldoc.sweep(GIRDER, "L", range(3, 11), "exact", digits=120, executor=executor)
+        return [str(result.pf) for result in results]
+
+    with ThreadPoolExecutor(4) as pool:
+        assert digits(pool) == digits(None)
+    assert mp.dps == 15
+
+
+def test_threads_wait_for_a_costly_function_side_by_side():
+    both = threading.Barrier(2, timeout=60)
+    met = set()
+
+    def g(R, L):
+        if L not in met:
+            met.add(L)
+            both.wait()
+        return R - L
+
+    problem = Problem(g, {"R": Normal(mean=8, sd=1)}, {"L": 5})
+    with ThreadPoolExecutor(2) as pool:
+        results = reldoc.sweep(problem, "L", [5, 6], "form", executor=pool)
+    assert [result.beta for result in results] == pytest.approx([3, 2])
 
 
 def test_a_sweep_names_the_value_that_has_no_answer():

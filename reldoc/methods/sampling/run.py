@@ -20,6 +20,7 @@ from reldoc.methods.result import Result, reliability_index
 from reldoc.numerics.decimals import Rounded, significant
 from reldoc.numerics.gate import compile_raw, evaluate
 from reldoc.numerics.np_functions import Array
+from reldoc.numerics.turns import stepping_aside
 
 TARGET_COV = 0.005
 _NUMBERS_IN_A_BLOCK = 2**18
@@ -151,12 +152,17 @@ def _tallies(sampler: Sampler, options: Options, most: int) -> Generator[Tally, 
         for task in tasks:
             pending.append(options.executor.submit(_draw, *task))
             if len(pending) >= 2 * _workers(options.executor):
-                yield from pending.popleft().result()
+                yield from _awaited(pending.popleft())
         while pending:
-            yield from pending.popleft().result()
+            yield from _awaited(pending.popleft())
     finally:
         for future in pending:
             future.cancel()
+
+
+@stepping_aside()
+def _awaited(future: Future[list[Tally]]) -> list[Tally]:
+    return future.result()
 
 
 def _workers(executor: Executor) -> int:

@@ -1,0 +1,51 @@
+"""Threads take turns at mpmath, whose precision is one setting for the whole process.
+
+Without this, one thread leaving a `workdps` block would take the digits away from another.
+"""
+
+import os
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+_lock = threading.Lock()
+_mine = threading.local()
+
+
+@contextmanager
+def turn() -> Iterator[None]:
+    """Keep other threads out. A thread that has the turn may take it again."""
+    if getattr(_mine, "held", False):
+        yield
+        return
+    with _lock:
+        _mine.held = True
+        try:
+            yield
+        finally:
+            _mine.held = False
+
+
+@contextmanager
+def stepping_aside() -> Iterator[None]:
+    """Let other threads in during a wait. The precision must not be in use here."""
+    if not getattr(_mine, "held", False):
+        yield
+        return
+    _mine.held = False
+    _lock.release()
+    try:
+        yield
+    finally:
+        _lock.acquire()
+        _mine.held = True
+
+
+def _start_afresh() -> None:
+    """A forked worker inherits the lock, but not the thread that would release it."""
+    global _lock, _mine
+    _lock, _mine = threading.Lock(), threading.local()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_start_afresh)
