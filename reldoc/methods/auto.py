@@ -3,6 +3,9 @@
 import math
 from dataclasses import replace
 
+from mpmath import mp
+
+from derivations.branching import Greatest, Least, Magnitude, Where
 from reldoc.errors import NoAnswerError
 from reldoc.methods import checks
 from reldoc.methods.exact import solve_exact
@@ -12,6 +15,7 @@ from reldoc.methods.sampling.run import TARGET_COV, Options
 from reldoc.methods.search import design_points
 from reldoc.model.problem import Problem
 from reldoc.model.space import Space
+from reldoc.numerics.decimals import Rounded
 
 _EXACT_SECONDS = 3
 _COMMON = math.log(0.05)
@@ -32,6 +36,8 @@ def auto(problem: Problem, digits: int | None, options: Options) -> Result:
         return _checked_by_sampling(problem, exact, options.seed)
     space = Space(problem)
     result = _sampled(space, options)
+    if result.pf > 0.999 and not result.partial:
+        result = _by_survival(space, options) or result
     return checks.with_undefined(space, replace(result, steps=(why, *result.steps)), options.seed)
 
 
@@ -102,6 +108,37 @@ def _sampled(space: Space, options: Options) -> Result:
         )
     return replace(
         result, warnings=[*result.warnings, "no independent method could confirm this answer"]
+    )
+
+
+def _by_survival(space: Space, options: Options) -> Result | None:
+    """Sample the rare event, which here is not failing, so that β keeps its digits."""
+    problem = space.problem
+    if problem._domain_margins or not all(mode.symbolic for mode in space.modes):
+        return None
+    # A branch can be exactly 0 on a whole region, which would then count on both sides.
+    if problem.limit_state.has(Where, Least, Greatest, Magnitude):
+        return None
+    mirrored = problem._with(limit_states={"g": -problem.limit_state})
+    try:
+        safe = _sampled(Space(mirrored), options)
+    except NoAnswerError:
+        return None
+    if safe.upper_bound or safe.interval is None or not 1e-300 < safe.pf < 0.01:
+        return None
+    digits = safe.pf.digits - int(mp.log10(safe.pf))
+    with mp.workdps(digits + 10):
+        pf, high, low = (Rounded(1 - p, digits) for p in (safe.pf, *safe.interval))
+    return replace(
+        safe,
+        pf=pf,
+        beta=-safe.beta,
+        error=checks.uncertainty(safe) * float(safe.pf / pf),
+        interval=(low, high),
+        steps=("Failure is almost certain, so the steps below estimate 1 − pf.", *safe.steps),
+        design_points=design_points(space),
+        check=None,
+        history=(),
     )
 
 

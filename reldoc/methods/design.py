@@ -11,7 +11,7 @@ from mpmath import mp, mpf
 
 from reldoc.errors import InputError, NoAnswerError, NoSolutionError
 from reldoc.methods.exact import solve_exact
-from reldoc.methods.result import Result, page_html, page_text, reliability_index
+from reldoc.methods.result import Result, normal_tail, page_html, page_text, reliability_index
 from reldoc.methods.search import design_points
 from reldoc.methods.solve import solve
 from reldoc.model.moments import moments, untruncated
@@ -25,7 +25,7 @@ from reldoc.numerics.turns import turn
 
 _FAR = 40.0
 """Stands in for an infinite β while the root is being bracketed."""
-_MOST_DIGITS = 9
+_USUAL_DIGITS = 9
 
 
 @dataclass(frozen=True)
@@ -148,22 +148,26 @@ def design(
     try:
         solve_exact(problem, seconds=2)
     except NoAnswerError:
-        value, spread = _by_sampling(
+        value, spread, slope = _by_sampling(
             lambda v, cov: solve(at(v), "importance", target_cov=cov, seed=seed),
             wanted,
             name,
             start,
         )
     else:
-        value, spread = _by_integration(cache(lambda v: solve_exact(at(v))), wanted, name, start)
+        value, spread, slope = _by_integration(
+            cache(lambda v: solve_exact(at(v))), wanted, name, start
+        )
+    value = 0.0 if abs(value) <= spread else value
     error = abs(spread / (value or 1))
-    shown = Rounded(
-        mpf(value), max(2, min(_MOST_DIGITS, math.ceil(-math.log10(2 * error or 1e-99))))
-    )
+    # Enough digits that rounding to them leaves β as it is, but none that are not known.
+    needed = max(_USUAL_DIGITS, math.ceil(math.log10(1 + 1e6 * slope * abs(value))))
+    known = math.ceil(-math.log10(max(2 * error, 1e-15)))
+    shown = Rounded(mpf(value), max(2, min(needed, known)))
     # Its own seed, so that this run confirms the value rather than repeating the search.
     result = solve(at(value), seed=seed + 1)
     warnings = list(result.warnings)
-    if abs(result.beta - wanted) > 1e-6 + 10 * float(result.error or 0) / max(1, abs(wanted)):
+    if abs(result.beta - wanted) > 1e-4 + 10 * _beta_error(result):
         raise NoSolutionError(f"β jumps past the target near {name} = {shown}; no value reaches it")
     with np.errstate(all="ignore"):
         points = result.design_points or _points(at(value))
@@ -197,22 +201,30 @@ def _gap(result: Result, wanted: float) -> float:
 
 def _by_integration(
     result_at: Callable[[float], Result], wanted: float, name: str, start: float
-) -> tuple[float, float]:
+) -> tuple[float, float, float]:
+    """Return the value, its absolute error, and how fast β changes there."""
     from scipy.optimize import brentq
 
     def gap(value: float) -> float:
         return _gap(result_at(value), wanted)
 
     low, high = _bracket(gap, name, start, wanted)
-    value = brentq(gap, low, high, xtol=1e-14 * (high - low), rtol=1e-13)
-    step = 1e-6 * (abs(value) or high - low)
-    slope = abs(gap(value + step) - gap(value - step)) / (2 * step)
-    return value, _beta_error(result_at(value)) / slope if slope else high - low
+    value = brentq(gap, low, high, xtol=1e-16 * (high - low), rtol=1e-15, maxiter=300, disp=False)
+    step = 1e-6 * (abs(value) + high - low)
+    while (
+        step > 1e-14 * abs(value) and (change := abs(gap(value + step) - gap(value - step))) > 0.1
+    ):
+        step /= 100
+        if step < 1e-16 * (high - low):
+            break
+    slope = change / (2 * step)
+    spread = _beta_error(result_at(value)) / slope if slope else high - low
+    return value, spread + 1e-16 * (high - low), slope
 
 
 def _by_sampling(
     result_at: Callable[[float, float], Result], wanted: float, name: str, start: float
-) -> tuple[float, float]:
+) -> tuple[float, float, float]:
     """Close in with rough estimates, then finish by false position on precise ones."""
     rough = cache(lambda value: _gap(result_at(value, 0.05), wanted))
     low, high = _bracket(rough, name, start, wanted)
@@ -232,15 +244,21 @@ def _by_sampling(
         found = result_at(value, 0.004)
         value -= _gap(found, wanted) / slope
         if abs(_gap(found, wanted)) < 5 * _beta_error(found):
-            return value, _beta_error(found) / abs(slope)
+            return value, _beta_error(found) / abs(slope), abs(slope)
     raise NoAnswerError(f"the search for {name} did not settle; β may jump there")
 
 
 def _beta_error(result: Result) -> float:
+    """Return the error of β, which follows from the smaller of pf and 1 - pf."""
+    if not math.isfinite(result.beta):
+        return 0.0
     with mp.workdps(25):
-        return abs(
-            reliability_index(result.pf * (1 - mpf(max(result.error or 0, 1e-14)))) - result.beta
+        tail, error = (
+            normal_tail(abs(result.beta)),
+            max(result.error or 0, 1e-12 * (not result.samples)),
         )
+        relative = error * result.pf / tail if result.samples else error
+        return abs(reliability_index(tail * mp.exp(-min(relative, 1))) - abs(result.beta)) + 1e-15
 
 
 def _bracket(

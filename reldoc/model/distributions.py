@@ -54,6 +54,7 @@ class Distribution:
 
     def _store(self, values: dict[str, sp.Expr], description: str, constants: Mapping) -> None:
         self._description = description
+        self._in_doubles: FastVariate | None = None
         self._hash: int | None = None
         self._open = any(value.free_symbols - constants.keys() for value in values.values())
         self._precise: dict[int, PreciseVariate] = {}
@@ -120,10 +121,21 @@ class Distribution:
             self._precise[mp.prec] = PreciseVariate(self.family, numbers, ends)
         return self._precise[mp.prec]
 
-    @cached_property
+    @property
     def _fast(self) -> FastVariate:
-        with turn(), mp.workdps(30 + digit_span(self._values.values())):
-            return FastVariate(self._variate())
+        # Not a cached_property: in Python 3.11 that holds a lock, and would deadlock with the turn.
+        if self._in_doubles is None:
+            with turn(), mp.workdps(30 + digit_span(self._values.values())):
+                self._in_doubles = FastVariate(self._variate())
+        return self._in_doubles
+
+    @property
+    def _underflow(self) -> float:
+        """The probability of a value that is too near 0 for a double, as a tiny shape can give."""
+        fast = self._fast
+        if fast.support[0] != 0 or (fast.parameters[2] >= 1 and self.family != "lognormal"):
+            return 0.0
+        return float(self.cdf(1e-290))
 
     @np.errstate(all="ignore")
     def cdf(self, x: Any) -> Array:

@@ -10,6 +10,7 @@ import sympy as sp
 from derivations.branching import Greatest, Least, Magnitude, Undefined, Where
 from reldoc.errors import NoAnswerError
 from reldoc.model.algebra import restrictions
+from reldoc.model.conditioning import fit_for_doubles
 from reldoc.model.functions import PlainFunction
 from reldoc.model.margins import Margins
 from reldoc.model.names import symbol
@@ -39,7 +40,11 @@ class Space:
         self.constants = {name.name: to_float(value) for name, value in problem._values.items()}
         self.undefined_fails = problem.undefined == "failure"
         self.met_undefined = False
+        self._scales: list[Any] = []
         self.modes = [Surface(self, name, g) for name, g in problem._limit_states.items()]
+        *_, second, first = sorted([0, 0, *(d._underflow for d in self.variables.values())])
+        if first * second > 1e-12:
+            raise NoAnswerError("two variables are often too near 0 for doubles to tell them apart")
         for name, distribution in self.variables.items():
             variate = distribution._fast
             near = variate.value(
@@ -72,11 +77,10 @@ class Space:
         """Return the same space with the surfaces of one mode alone."""
         single = object.__new__(Space)
         single.__dict__ = self.__dict__ | {"surfaces": [s for s in self.surfaces if s.name == name]}
-        single.__dict__.pop("_scales", None)
+        single._scales = []
         return single
 
-    @cached_property
-    def _scales(self) -> list[Any]:
+    def _measured_scales(self) -> list[Any]:
         """Each surface's typical size, so that modes in different units can be compared."""
         x = self.margins.values(np.random.default_rng(0).standard_normal((self.size, 64)))
         scales = []
@@ -90,6 +94,7 @@ class Space:
         """Return a value that is ≤ 0 where the structure fails, and NaN where that is undefined."""
         if len(self.surfaces) == 1:
             return self.surfaces[0].at(x)
+        self._scales = self._scales or self._measured_scales()
         return np.min(
             [s.at(x) / k for s, k in zip(self.surfaces, self._scales, strict=True)], axis=0
         )
@@ -108,6 +113,8 @@ class Surface:
     """One limit state, with exact derivatives if it is a formula and differences if not."""
 
     def __init__(self, space: Space, name: str, formula: sp.Expr | PlainFunction) -> None:
+        if isinstance(formula, sp.Expr):
+            formula = fit_for_doubles(formula, space.problem._values)
         self.space, self.name, self.formula = space, name, formula
         self.symbolic = not isinstance(formula, PlainFunction)
         self._takes_arrays: bool | None = None

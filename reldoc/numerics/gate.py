@@ -16,7 +16,7 @@ from derivations.branching import plain_branches
 from reldoc.errors import InputError
 from reldoc.numerics import mp_functions, np_functions
 from reldoc.numerics.printing import GatePrinter
-from reldoc.numerics.reals import Real, to_mpf, without_floats
+from reldoc.numerics.reals import Real, exact, to_mpf, without_floats
 from reldoc.numerics.rewriting import stabilised
 
 Symbols: TypeAlias = sp.Symbol | Sequence[sp.Symbol]
@@ -193,9 +193,10 @@ def _lambdify(arguments: tuple, parts: list[sp.Expr], several: bool, arithmetic:
             "(symbols of one name differ if their assumptions do)"
         )
     safe = {symbol: sp.Symbol(f"_a{index}", real=True) for index, symbol in enumerate(arguments)}
-    renamed = [_renamed(part, safe, {}) for part in parts]
-    steps, results = _shared_steps(renamed)
     namespace = _namespace(arithmetic)
+    if "ratio" not in namespace:
+        parts = [_folded(part) for part in parts]
+    steps, results = _shared_steps([_renamed(part, safe, {}) for part in parts])
     return sp.lambdify(
         list(safe.values()),
         sp.S.Zero,
@@ -204,6 +205,20 @@ def _lambdify(arguments: tuple, parts: list[sp.Expr], several: bool, arithmetic:
         cse=lambda _: (steps, tuple(results) if several else results[0]),
         docstring_limit=0,
     )
+
+
+def _folded(expr: sp.Expr) -> sp.Expr:
+    """Work out plain numbers beforehand, since `1 - cos(1e-7)` needs more than a double."""
+    if not expr.args or not isinstance(expr, sp.Add | sp.Mul | sp.Pow | sp.Function):
+        return expr
+    if expr.is_number:
+        value = expr.evalf(20, maxn=1000)
+        return exact(value) if value.is_Float and 1e-300 < abs(value) < 1e300 else expr
+    args = list(expr.args)
+    if expr.is_Add and len(numbers := [arg for arg in args if arg.is_number]) > 1:
+        args = [sp.Add(*numbers), *(arg for arg in args if not arg.is_number)]
+    folded = tuple(map(_folded, args))
+    return expr if folded == expr.args else expr.func(*folded, evaluate=False)
 
 
 def _renamed(expr: sp.Expr, names: Mapping[Any, Any], seen: dict[Any, Any]) -> sp.Expr:

@@ -32,14 +32,14 @@ PAPER = Paper(
     'seismic safety of RC bridge piers"',
     (
         Entry(
-            "section 2(3)",
+            "Section 2(3)",
             "Ω of fully dependent modes, by its definition",
             "1.0",
             Verdict.REPRODUCED,
             _omega_by_definition,
         ),
         Entry(
-            "section 2(3), eq. 3",
+            "Section 2(3), eq. 3",
             "upper limit of Ω, against eq. 3 with every ρ = 1",
             "1.0",
             Verdict.DIFFERS,
@@ -49,7 +49,7 @@ PAPER = Paper(
             evidence=lambda: [_omega_by_equation(r) for r in d.OMEGA] == [2, sp.S.Half],
         ),
         Entry(
-            "section 3(2)",
+            "Section 3(2)",
             "ratio of the pier's capacities in shear and in flexure",
             "1.18",
             Verdict.UNCHECKABLE,

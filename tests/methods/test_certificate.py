@@ -2,6 +2,7 @@
 
 import json
 import random
+import signal
 from pathlib import Path
 
 import flint
@@ -13,6 +14,7 @@ import reldoc
 from reldoc import Beta, Gumbel, Lognormal, Normal, Problem, Uniform
 from reldoc.cli import main
 from reldoc.model.families import FAMILIES
+from reldoc.numerics.callbacks import shielded
 from reldoc.numerics.gate import compile_raw
 
 GIRDER = str(Path(__file__).parents[2] / "examples" / "girder.toml")
@@ -120,3 +122,29 @@ def test_a_tail_that_is_cut_off_is_still_counted(monkeypatch):
     monkeypatch.setattr(PreciseVariate, "box", lambda self, tail: (mpf(-3), mpf(3)))
     with pytest.raises(reldoc.NoAnswerError, match="too wide"):
         reldoc.solve(reldoc.load(GIRDER), certify=True)
+
+
+def test_a_cut_whose_neighbourhood_is_far_likelier_than_failure():
+    problem = Problem("R - S", {"R": Normal(mean=30, sd=1, lower=20), "S": Normal(mean=5, sd=1)})
+    assert str(reldoc.solve(problem, certify=True).pf) == str(reldoc.solve(problem, "exact").pf)
+
+
+@pytest.mark.parametrize("by_signal", [False, True])
+def test_stopping_inside_the_integrator_raises_instead_of_crashing(by_signal):
+    calls = []
+
+    def integrand(x, _):
+        calls.append(x)
+        if len(calls) == 5:
+            if not by_signal:
+                raise KeyboardInterrupt
+            signal.raise_signal(signal.SIGINT)
+        return x.exp()
+
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt), shielded(integrand, flint.acb(0)) as safe:
+            flint.acb.integral(safe, 0, 100)
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert len(calls) == 5

@@ -62,3 +62,22 @@ def test_a_target_out_of_reach_names_the_best_there_is():
 def test_bad_arguments(vary, target, message):
     with pytest.raises(reldoc.InputError, match=message):
         reldoc.design(PAIR, vary, **target)
+
+
+@pytest.mark.parametrize(
+    ("g", "x", "target", "value"),
+    [
+        ("c + 3 - x", Normal(mean=0, sd=1), {"beta": 3}, "0"),
+        ("c - x", Normal(mean=0, sd=1), {"beta": -9}, "-9.00000000"),
+        ("c - x", Normal(mean=1e6, sd=1e-3), {"beta": 3}, "1000000.00300000"),
+        ("c - x", reldoc.Uniform(lower=0, upper=1), {"pf": 1e-9}, "0.999999999000000"),
+    ],
+)
+def test_the_value_has_the_digits_that_the_target_needs(g, x, target, value):
+    assert str(reldoc.design(Problem(g, {"x": x}, {"c": 2}), "c", **target).value) == value
+
+
+def test_a_jump_is_not_taken_for_a_solution():
+    problem = Problem("where(c < 3, 1, 5) - x", {"x": Normal(mean=0, sd=1)}, {"c": 2})
+    with pytest.raises(reldoc.NoSolutionError, match="jumps"):
+        reldoc.design(problem, "c", beta=3)

@@ -71,8 +71,8 @@ def counted_states(problem: Problem) -> State:
 def region_of(reduced: Reduced, states: State, deadline: Deadline, choice: int = 0) -> Region:
     if len(reduced.variables) > 3:
         raise NoAnswerError(
-            f"{len(reduced.variables)} variables are left after reduction, and it serves three; "
-            "use auto"
+            f"{len(reduced.variables)} variables are left after reduction, and the most that can "
+            "be integrated is three"
         )
     variables = tuple(_variable(x, d, len(reduced.variables)) for x, d in reduced.variables.items())
     plan = make_plan(reduced.limit_state, variables, choice, deadline)

@@ -56,6 +56,9 @@ def _proved(region: Region, digits: int) -> Result:
         raise unprovable("the probability is too near 0 or 1 to be found")
     for spare in _SPARE_DIGITS if rough else ():
         low, high = enclose(region, rough, digits + spare)
+        if not high - low < high * mpf(10) ** -(digits + 1) and rough > mpf("1e-3000"):
+            # The slivers beside a cut count in full, so they have to be as thin as pf is small.
+            low, high = enclose(region, rough, digits + spare, -int(mp.log10(rough)))
         if not high - low < high * mpf(10) ** -(digits + 1):
             raise unprovable(f"the enclosure stays too wide for {digits} digits")
         if len({significant(1 - end if flipped else end, digits) for end in (low, high)}) == 1:

@@ -107,6 +107,8 @@ class Straight:
         formulas = formulas_of(region)
         if formulas is None or not formulas.straight or not region.moderate:
             return None
+        if any(distribution._underflow for distribution in region.distributions):
+            return None
         line = cls(region, formulas)
         # A cut on the far side would make the tail a difference, which may cancel.
         whole = (

@@ -176,4 +176,5 @@ def _fast(region: Region, depth: float, tolerance: float, verify: bool = True) -
                 "rounding spoils the integral in doubles; shift or rescale the variables"
             )
         resolved = not region.plan.searches or integral.search.resolved
-        return Measure(value, error * value + outside, resolved)
+        lost = sum(distribution._underflow for distribution in region.distributions)
+        return Measure(value, error * value + outside + lost, resolved)

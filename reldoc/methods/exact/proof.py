@@ -23,6 +23,7 @@ from reldoc.methods.exact.region import Region, State
 from reldoc.model import parameters as given
 from reldoc.model.distributions import Distribution
 from reldoc.numerics.balls import NAN, ball, ends
+from reldoc.numerics.callbacks import shielded
 from reldoc.numerics.gate import compile_raw, compile_staged
 
 _UNIT = arb(0.5, 0.5)
@@ -33,14 +34,14 @@ def unprovable(why: str) -> NoAnswerError:
     return NoAnswerError(f"no proof is possible: {why}; without --certify you get an estimate")
 
 
-def enclose(region: Region, rough: mpf, digits: int) -> tuple[mpf, mpf]:
+def enclose(region: Region, rough: mpf, digits: int, extra: int = 0) -> tuple[mpf, mpf]:
     """Return bounds on the probability that share about `digits` digits, given its rough size."""
     formulas = formulas_of(region)
     if formulas is None:
         raise unprovable("it needs two independent variables, and a limit state linear in one")
     if may_be_undefined(region.plan.limit_state) and not _always_real(region):
         raise unprovable("the limit state may have no real value somewhere")
-    working = digits + 8 + input_digits(region) + int(mp.log10(1 - mp.ln(rough)))
+    working = extra + digits + 8 + input_digits(region) + int(mp.log10(1 - mp.ln(rough)))
     with mp.workdps(working), flint.ctx.workprec(mp.prec):
         try:
             total = _Proof(region, formulas).total(rough * mpf(10) ** -digits)
@@ -212,13 +213,7 @@ class _Proof:
             self.region.deadline.check()
             return acb(integrand(t, analytic))
 
-        tight = arb(2) ** -mp.prec
-        return acb.integral(
-            timed,
-            a,
-            b,
-            abs_tol=goal,
-            rel_tol=tight,
-            eval_limit=_MOST_EVALUATIONS,
-            depth_limit=20 * mp.prec,
-        )
+        limits = {"eval_limit": _MOST_EVALUATIONS, "depth_limit": 20 * mp.prec}
+        # Zero lets the integrator finish at once; the error that follows discards its answer.
+        with shielded(timed, acb(0)) as safe:
+            return acb.integral(safe, a, b, abs_tol=goal, rel_tol=arb(2) ** -mp.prec, **limits)

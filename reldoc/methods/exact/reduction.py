@@ -11,6 +11,7 @@ from mpmath import mp, mpf
 from derivations import distributions as families
 from derivations import merging
 from reldoc.model.algebra import substitute
+from reldoc.model.conditioning import fit_for_doubles
 from reldoc.model.correlation import gaussian_correlation, is_gaussian
 from reldoc.model.distributions import Distribution
 from reldoc.model.families import Gamma, Lognormal, Normal
@@ -44,6 +45,8 @@ def reduce(problem: Problem) -> Reduced:
         work.g = substitute(work.g, problem._values)
         work.merge_gammas()
         work.merge_gaussians()
+    else:
+        work.g = fit_for_doubles(work.g, problem._values)
     return work.result()
 
 

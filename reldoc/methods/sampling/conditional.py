@@ -25,6 +25,7 @@ from reldoc.methods.result import Result
 from reldoc.methods.sampling import mixture as mix
 from reldoc.methods.sampling.importance import design_centres
 from reldoc.methods.sampling.run import Options, Tally, result_of
+from reldoc.model.conditioning import fit_for_doubles
 from reldoc.model.names import symbol
 from reldoc.model.space import Space
 from reldoc.numerics.gate import compile_raw
@@ -124,7 +125,7 @@ def _sampler(space: Space, centre: Array, log_pf: float) -> _Conditional | None:
     """Choose the most important independent variable whose roots have a formula."""
     if not all(mode.symbolic for mode in space.modes):
         return None
-    g = unreduced(space.problem).limit_state
+    g = fit_for_doubles(unreduced(space.problem).limit_state, space.problem._values)
     linked = {name for pair in space.problem._normal_correlations for name in pair}
     for row in np.argsort(-np.abs(centre).round(6), kind="stable")[:4]:
         name = space.names[row]

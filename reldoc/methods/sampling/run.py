@@ -150,7 +150,8 @@ def _tallies(sampler: Sampler, options: Options, most: int) -> Generator[Tally, 
     pending: deque[Future[list[Tally]]] = deque()
     try:
         for task in tasks:
-            pending.append(options.executor.submit(_draw, *task))
+            with stepping_aside():
+                pending.append(options.executor.submit(_draw, *task))
             if len(pending) >= 2 * _workers(options.executor):
                 yield from _awaited(pending.popleft())
         while pending:
