@@ -169,7 +169,11 @@ def _staged(fixed: tuple, varying: tuple, formulas: Any, arithmetic: str) -> Any
         if expr.is_Add or expr.is_Mul:
             still = [arg for arg in expr.args if not arg.free_symbols & moving]
             rest = [hoist(arg) for arg in expr.args if arg.free_symbols & moving]
-            return expr.func(hoist(expr.func(*still)), *rest)
+            known = expr.func(*still)
+            # A fraction is hoisted too: at high precision it is a division.
+            return expr.func(
+                known if known.is_Integer else hoisted.setdefault(known, sp.Dummy()), *rest
+            )
         return expr.func(*map(hoist, expr.args), evaluate=False)
 
     parts = [hoist(part) for part in _prepared(formulas)]

@@ -2,32 +2,47 @@
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
+import gmpy2
 from mpmath import inf, libmp, mp, mpf, nan
 
 _HUGE = mpf(2) ** 200
 """exp(x) needs log2(x) extra bits, so exp(-exp(1e10)) would never end. Beyond this it is 0 or ∞."""
 
 
+@lru_cache(maxsize=64)
+def _context(bits: int) -> Any:
+    return gmpy2.context(precision=bits)
+
+
+def _by_mpfr(name: str, parts: tuple[Any, ...]) -> mpf:
+    """Take an exponential from MPFR, the library under gmpy2: mpmath's own is summed in Python."""
+    sign, mantissa, exponent, bits = parts
+    exactly = _context(max(bits, 2))
+    scale = exactly.mul_2exp if exponent >= 0 else exactly.div_2exp
+    x = scale(-mantissa if sign else mantissa, abs(exponent))
+    mantissa, exponent = getattr(_context(mp.prec), name)(x).as_mantissa_exp()
+    return mp.make_mpf(libmp.from_man_exp(libmp.MPZ(mantissa), int(exponent)))
+
+
 def exp(x: mpf) -> mpf:
     parts = x._mpf_ if hasattr(x, "_mpf_") else mp.convert(x)._mpf_
-    if parts[2] + parts[3] > 200:
+    size = parts[2] + parts[3]
+    if parts[1] and -10_000 < size < 20:
+        return _by_mpfr("exp", parts)
+    if size > 200:
         return inf if x > 0 else mpf(0)
-    return mp.make_mpf(libmp.mpf_exp(parts, mp.prec, "n"))
+    return mp.exp(x)
 
 
 def expm1(x: mpf) -> mpf:
-    """Subtract 1 from an exponential with enough extra bits, which `mp.expm1` does slowly."""
-    parts = mp.convert(x)._mpf_
+    parts = x._mpf_ if hasattr(x, "_mpf_") else mp.convert(x)._mpf_
     size = parts[2] + parts[3]
-    if not parts[1] or size > 0:
+    if not parts[1] or size >= 20:
         return exp(x) - 1
-    if size < -mp.prec:
-        return +x
-    return mp.make_mpf(
-        libmp.mpf_sub(libmp.mpf_exp(parts, mp.prec + 10 - size), libmp.fone, mp.prec, "n")
-    )
+    return +x if size < -mp.prec else _by_mpfr("expm1", parts)
 
 
 def log(x: mpf) -> mpf:

@@ -130,3 +130,13 @@ def test_a_rounded_number_keeps_its_digits_through_formatting_and_pickling():
         third = Rounded(mpf("1e-400") / 3, 50)
     assert str(pickle.loads(pickle.dumps(third))) == "3." + "3" * 49 + "e-401"
     assert f"{third:.2e}" == "3.33e-401"
+
+
+@pytest.mark.parametrize(
+    "at", ["0", "1e-20000", "-1e-60", "0.3", "-7", "1024", "-5e5", "3e7", "-1e40"]
+)
+def test_the_exponentials_agree_with_mpmaths(at, close):
+    point = mpf(at)
+    assert close(to_mpmath(x, sp.exp(x))(point), lambda: mp.exp(point))
+    less_one = to_mpmath(x, sp.exp(x) - 1)(point)
+    assert close(less_one, lambda: mp.expm1(point)) if point else less_one == 0

@@ -25,9 +25,12 @@ class Crude:
         size = self.space.size
         step = max(_NUMBERS_IN_A_PIECE // size, 2048 if size > 8 else 1)
         for start in range(0, samples, step):
-            margin, undefined = self.space.judged(
-                rng.standard_normal((size, min(step, samples - start)))
-            )
+            u = rng.standard_normal((size, min(step, samples - start)))
+            margin = self.space.margin(self.space.margins.values(u))
             failed += int(np.count_nonzero(margin <= 0))
-            missing += int(np.count_nonzero(undefined))
+            # A sum is the quickest way to learn that there is no NaN.
+            if np.isnan(margin.sum()):
+                missing += int(np.count_nonzero(np.isnan(margin)))
+        self.space.met_undefined |= missing > 0
+        failed += missing * self.space.undefined_fails
         return Tally(samples, samples, failed, failed, missing)
