@@ -45,7 +45,7 @@ def reduction(calculation: Calculation) -> list[Block]:
         blocks.append(f"The limit state{least}{filled} is")
         blocks += setter.equations(g, substitute(problem.limit_state, problem._values))
     if method != "exact":
-        return [*blocks, f"The method, {method}, works on the limit state with no reduction."]
+        return [*blocks, f"The method, {method}, starts from the limit state as it stands."]
     with mp.workdps(calculation.result.pf.digits + 30):
         try:
             reduced = reduce(problem)

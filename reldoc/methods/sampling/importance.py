@@ -49,7 +49,8 @@ def design_centres(space: Space, points: Sequence[DesignPoint]) -> tuple[list[Ar
     shares = shares[shares > 1e-6]
     # First-order shares can be far off, so no point gets very few samples.
     even = shares + 0.1 * np.sqrt(shares)
-    return [point._u for point in points[: len(shares)]], even, float(mp.ln(tails[0]))
+    # Rounded, so that the noise of the search, which differs between machines, does not enter.
+    return [point._u.round(4) for point in points[: len(shares)]], even, float(mp.ln(tails[0]))
 
 
 def at_design_points(

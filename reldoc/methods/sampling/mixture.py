@@ -61,7 +61,10 @@ def blend(*parts: tuple[float, Mixture]) -> list[Component]:
 
 def draw(mixture: Mixture, rng: np.random.Generator, count: int) -> Array:
     shares = np.array([component.share for component in mixture])
-    counts = rng.multinomial(count, shares / shares.sum())
+    # Not `rng.multinomial`: it changes method at a share of exactly 1/2, which mirrored design
+    # points have, so the last bit of a share would decide every sample.
+    edges = np.cumsum(shares)[:-1] / shares.sum()
+    counts = np.bincount(np.searchsorted(edges, rng.random(count)), minlength=len(shares))
     size = len(mixture[0].centre)
     return np.hstack(
         [c.place(rng.standard_normal((size, n))) for c, n in zip(mixture, counts, strict=True)]
