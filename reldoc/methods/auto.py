@@ -55,10 +55,7 @@ def _checked_by_sampling(problem: Problem, exact: Result, seed: int) -> Result:
         check = checks.thorough_estimate(space, points, seed, 0.02)
     if check is None:
         return _said(exact, "Not checked by sampling, which cannot reach this failure region.")
-    result = replace(
-        _said(exact, f"Checked by {checks.named(check)}: {checks.described(check)}."),
-        check=checks.bare(check),
-    )
+    result = checks.checked_by(exact, check)
     if checks.disagree(exact, check):
         warning = "sampling disagrees; it can miss a small region, but look at the limit state"
         return replace(result, warnings=[*result.warnings, warning])
@@ -97,10 +94,7 @@ def _sampled(space: Space, options: Options) -> Result:
             ):
                 # The check turned out the better method, so they change places.
                 result, check = routes.subset(space, options), result
-            return replace(
-                _said(result, f"Checked by {checks.named(check)}: {checks.described(check)}."),
-                check=checks.bare(check),
-            )
+            return checks.checked_by(result, check)
     else:
         raise NoAnswerError(
             f"two sampling methods disagree, twice over: {checks.described(result)} against "

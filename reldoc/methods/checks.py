@@ -49,9 +49,11 @@ def uncertainty(result: Result) -> float:
     return 1.0 if result.error is None else result.error
 
 
-def named(check: Result) -> str:
+def checked_by(result: Result, check: Result) -> Result:
+    """Return `result` with the sampled `check` attached, and a step that says so."""
     names = {"subset": "subset simulation", "importance": "importance sampling"}
-    return names.get(check.method, "separate crude sampling")
+    step = f"Checked by {names.get(check.method, 'separate crude sampling')}: {described(check)}."
+    return replace(result, check=bare(check), steps=(*result.steps, step))
 
 
 def described(check: Result) -> str:
@@ -94,8 +96,7 @@ def with_factor_check(
             f"{result.method} is off by a factor of about {significant(factor(check), 2)}: "
             f"sampling gives pf = {described(check)}; use auto"
         )
-    step = f"Checked by {named(check)}: {described(check)}."
-    return replace(result, check=bare(check), warnings=warnings, steps=(*result.steps, step))
+    return replace(checked_by(result, check), warnings=warnings)
 
 
 def bare(check: Result) -> Result:

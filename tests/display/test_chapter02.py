@@ -1,15 +1,6 @@
 import pytest
 
 from reldoc.display.exercises import check
-from reldoc.display.exercises.chapter02 import EXERCISES
-
-
-@pytest.mark.parametrize("number", EXERCISES)
-def test_each_likely_mistake_gets_its_own_advice(number):
-    exercise = EXERCISES[number]()
-    assert exercise.mark(exercise.answer)
-    for mistake, advice in exercise.mistakes:
-        assert exercise.mark(mistake).message == f"Not yet. {advice}"
 
 
 @pytest.mark.parametrize(("number", "answer"), [("2.3", 0.1269), ("2.4", 0.424), ("2.5", 8.1e6)])

@@ -2,15 +2,6 @@ import pytest
 import sympy as sp
 
 from reldoc.display.exercises import check
-from reldoc.display.exercises.chapter03 import EXERCISES
-
-
-@pytest.mark.parametrize("number", EXERCISES)
-def test_each_likely_mistake_gets_its_own_advice(number):
-    exercise = EXERCISES[number]()
-    assert exercise.mark(exercise.answer)
-    for mistake, advice in exercise.mistakes:
-        assert exercise.mark(mistake).message == f"Not yet. {advice}"
 
 
 @pytest.mark.parametrize(

@@ -5,9 +5,6 @@ from pathlib import Path
 import matplotlib as mpl
 import matplotlib.pyplot as plt
 import nbformat
-import pytest
-
-from reldoc.display.exercises.chapter10 import EXERCISES
 
 CHAPTER = Path(__file__).parents[2] / "notebooks" / "10-pier.ipynb"
 OTHER_INPUTS = """
@@ -17,14 +14,6 @@ site = Site([], Bedrock(shear_velocity=500, density=2100))
 record = synthetic_motion(seed=5, duration=5, step=0.02)
 peaks = [9, 3]
 """
-
-
-@pytest.mark.parametrize("number", EXERCISES)
-def test_each_likely_mistake_gets_its_own_advice(number):
-    exercise = EXERCISES[number]()
-    assert exercise.mark(exercise.answer)
-    for wrong, advice in exercise.mistakes:
-        assert exercise.mark(wrong).message == f"Not yet. {advice}"
 
 
 def test_one_cell_changes_the_pier_the_soil_and_the_record(monkeypatch):

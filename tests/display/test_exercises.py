@@ -35,7 +35,7 @@ def test_the_answer_passes_and_each_mistake_gets_its_advice(number):
     for mistake, advice in exercise.mistakes:
         feedback = exercise.mark(mistake)
         assert not feedback
-        assert advice in feedback.message
+        assert feedback.message == f"Not yet. {advice}"
 
 
 @pytest.mark.parametrize(

@@ -90,12 +90,11 @@ def _rough(region: Region) -> mpf:
 def _outward(value: mpf, digits: int, rounding: str) -> Rounded:
     """Return a bound that still is one when it is printed."""
     digits += _SHOWN_BEYOND
+    side = 1 if rounding == ROUND_CEILING else -1
     if not value or abs(mp.mag(value)) > 10**17:
-        return Rounded(
-            value * (1 + (1 if rounding == ROUND_CEILING else -1) * mpf(10) ** (1 - digits)), digits
-        )
+        return Rounded(value * (1 + side * mpf(10) ** (1 - digits)), digits)
     # The nearest decimal with 20 more digits may lie on the wrong side, but only just.
-    nudge = (1 if rounding == ROUND_CEILING else -1) * mpf(10) ** -(digits + 15)
+    nudge = side * mpf(10) ** -(digits + 15)
     near = Decimal(significant(value * (1 + nudge), digits + 20))
     bound = mpf(str(Context(digits, rounding, MIN_EMIN, MAX_EMAX).plus(near)))
     return Rounded(min(bound, mpf(1)), digits)
