@@ -57,7 +57,8 @@ def auto(problem: Problem, digits: int | None, options: Options) -> Result:
                 raise
             why += f" Nor does a surrogate: {str(refusal).split(';')[0]}."
         else:
-            return replace(result, steps=(why, *result.steps))
+            result = replace(result, steps=(why, *result.steps))
+            return checks.with_undefined(space, result, options.seed)
     result = _sampled(space, options)
     if result.pf > 0.999 and not result.partial:
         result = _by_survival(space, options) or result

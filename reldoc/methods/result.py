@@ -179,13 +179,15 @@ class Result(Page):
 
 
 def noting_undefined(result: Result, undefined: Rounded, fails: bool) -> Result:
+    result = replace(result, undefined=undefined, uncounted=0 if fails else undefined)
+    if not undefined:
+        return result
     said = f"limit state has no real value with probability {undefined}"
     steps, warnings = list(result.steps), list(result.warnings)
-    if undefined and fails:
+    if fails:
         steps.append(f"The {said}, which counts as failure.")
     elif undefined > _NEGLIGIBLE * result.pf:
         warnings.append(f'the {said}, which pf leaves out; to count it, set undefined = "failure"')
-    elif undefined:
+    else:
         steps.append(f"The {said}, which is negligible beside pf.")
-    result = replace(result, uncounted=0 if fails else undefined)
-    return replace(result, undefined=undefined, steps=tuple(steps), warnings=warnings)
+    return replace(result, steps=tuple(steps), warnings=warnings)

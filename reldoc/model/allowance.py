@@ -14,7 +14,7 @@ from typing import Any
 
 from reldoc.errors import NoAnswerError, warn
 
-_SLOW_CALL, _LONG_RUN, _JUDGED_AFTER = 2e-3, 600, 0.2
+_SLOW_CALL, _LONG_RUN, _JUDGED_AFTER = 2e-3, 600, 0.1
 """In seconds: a call and a run that are worth a warning, and the calls that are timed first."""
 
 
@@ -50,7 +50,7 @@ class Allowance:
     exhausted: bool = False
     _held_back: int = 0
     _seconds: float = 0.0
-    _untimed: int | None = None
+    _longest: tuple[float, int] = (0.0, 0)
 
     @property
     def left(self) -> float:
@@ -88,17 +88,15 @@ class Allowance:
         finally:
             self._held_back -= held
 
-    def timed(self, seconds: float) -> None:
-        """Note a function's time, and warn once if the usual calls would take long."""
-        if self.executor and self._untimed is None:
-            # The first batch also waits for the workers to start and to import.
-            self._untimed = self.calls
-            return
+    def timed(self, seconds: float, calls: int) -> None:
+        """Count a batch of a function's calls, and warn once if the usual ones would take long."""
+        self.calls += calls
         self._seconds += seconds
-        # An executor's first batches are small, and their time is mostly the round trip.
-        enough = _JUDGED_AFTER * (25 if self.executor else 1)
-        if self.most is None and self.usual and self._seconds > enough:
-            each = self._seconds / max(self.calls - (self._untimed or 0), 1)
+        # The longest batch is left out, since a first call may also import or compile.
+        self._longest = max(self._longest, (seconds, calls))
+        judged = self._seconds - self._longest[0]
+        if self.most is None and self.usual and judged > _JUDGED_AFTER:
+            each = judged / (self.calls - self._longest[1])
             usual, self.usual = self.usual, 0
             if each > _SLOW_CALL and each * usual > _LONG_RUN:
                 warn(

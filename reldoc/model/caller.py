@@ -119,7 +119,7 @@ class Caller:
 
     def _together(self, x: Array) -> Array | None:
         """Return the values from one call, or one for each worker; None if it takes no arrays."""
-        allowed, start = allowance(), time.perf_counter()
+        allowed = allowance()
         allowed.require(x.shape[1])
         shared = allowed.executor and x.shape[1] >= _WORTH_A_TRIAL
         parts = (
@@ -128,12 +128,13 @@ class Caller:
             else [x]
         )
         jobs = [({n: part[row] for n, row in self.rows.items()}, self.constants) for part in parts]
-        found = dict(_done(allowed.executor, self.function.at_all, jobs))
-        # An array that the function refuses is one call.
-        allowed.calls += sum(1 if values is None else len(values) for values in found.values())
+        found = {}
+        for place, values, seconds in _done(allowed.executor, self.function.at_all, jobs):
+            # An array that the function refuses is one call.
+            allowed.timed(seconds, 1 if values is None else len(values))
+            found[place] = values
         if any(values is None for values in found.values()):
             return None
-        allowed.timed(time.perf_counter() - start)
         return np.concatenate([found[place] for place in range(len(jobs))])
 
     def _apart(self, x: Array, *, probing: bool = False) -> Array:
@@ -145,23 +146,19 @@ class Caller:
         waiting = self._not_recorded(points, lenient, values)
         while waiting:
             # Timed batches, so that a slow function is foretold early, and a journal keeps up.
-            size = (
-                1 if allowed.journal else int(np.clip(_WORTH_SENDING / self._seconds_each, 1, 4096))
-            )
+            size = int(np.clip(_WORTH_SENDING / self._seconds_each, 1, 4096))
+            size = 1 if allowed.journal else size
             team = 8 * workers(allowed.executor) if allowed.executor else 1
-            size = min(size, -(-len(waiting) // min(team, 8)))
             now, waiting = waiting[: size * team], waiting[size * team :]
             batches = [now[first : first + size] for first in range(0, len(now), size)]
             jobs = [([points[place] for place in batch], lenient) for batch in batches]
-            start = time.perf_counter()
             with closing(_done(allowed.executor, function.at_each, jobs)) as finished:
-                for job, found in finished:
-                    allowed.calls += len(found)
+                for job, found, seconds in finished:
                     values[batches[job]] = [value for value, _ in found]
                     if allowed.journal:
                         allowed.journal.record(function, points[batches[job][0]], *found[0])
-            allowed.timed(seconds := time.perf_counter() - start)
-            self._seconds_each = max(seconds / len(now), 1e-9)
+                    self._seconds_each = max(seconds / len(found), 1e-9)
+                    allowed.timed(seconds, len(found))
         return values
 
     def _not_recorded(self, points: Sequence[Mapping], lenient: bool, values: Array) -> list[int]:
@@ -180,15 +177,15 @@ class Caller:
 
 
 def _done(executor: Executor | None, work: Callable[..., Any], jobs: Sequence[tuple]) -> Any:
-    """Yield each job's place and outcome as it returns. An error waits for the running ones."""
+    """Yield each job's place, outcome and time as it returns. An error waits for running ones."""
     if executor is None:
         for place, job in enumerate(jobs):
             with stepping_aside():
-                outcome = _quietly(work, *job)
-            yield place, outcome
+                outcome = _timed(work, *job)
+            yield place, *outcome
         return
     with stepping_aside():
-        futures = {executor.submit(_quietly, work, *job): place for place, job in enumerate(jobs)}
+        futures = {executor.submit(_timed, work, *job): place for place, job in enumerate(jobs)}
     errors, returning = [], as_completed(futures)
     try:
         for _ in futures:
@@ -197,7 +194,7 @@ def _done(executor: Executor | None, work: Callable[..., Any], jobs: Sequence[tu
             if future.cancelled():
                 continue
             if (error := future.exception()) is None:
-                yield futures[future], future.result()
+                yield futures[future], *future.result()
             else:
                 errors.append(error)
                 _cancel(futures)
@@ -213,6 +210,8 @@ def _cancel(futures: Any) -> None:
         future.cancel()
 
 
-def _quietly(work: Callable[..., Any], *arguments: Any) -> Any:
+def _timed(work: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
+    """Runs on the worker, so that neither its start nor the round trip counts."""
+    start = time.perf_counter()
     with np.errstate(all="ignore"):
-        return work(*arguments)
+        return work(*arguments), time.perf_counter() - start

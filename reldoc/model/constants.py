@@ -15,6 +15,8 @@ from reldoc.text.names import symbol
 
 def in_order(needs: Mapping[str, Iterable[str]], place: Callable[[str], str]) -> list[str]:
     """Return the names of `needs`, each after those that it needs."""
+    if not any(needs.values()):
+        return list(needs)
     try:
         return [name for name in TopologicalSorter(needs).static_order() if name in needs]
     except CycleError as error:

@@ -234,9 +234,13 @@ class Surface:
         if not self.symbolic:
             few = 0 < x.shape[1] <= _REMEMBERED and allowance().frugal
             return self._recalled(x, probing) if few else self._caller(x, probing=probing)
-        allowance().charge(x.shape[1])
-        values = self._value(*self._fixed, *x)
+        values = self._evaluated(self._value, x)
         return values if np.ndim(values) else np.full(x.shape[1], values)
+
+    def _evaluated(self, formula: Callable[..., Any], x: Array) -> Any:
+        allowance().charge(x.shape[1])
+        # NumPy takes ten times as long over arrays of one number as over the numbers.
+        return formula(*self._fixed, *(x[:, 0] if x.shape[1] == 1 else x))
 
     def _recalled(self, x: Array, probing: bool) -> Array:
         keys = [column.tobytes() for column in x.T]
@@ -286,9 +290,8 @@ class Surface:
             if self.given:
                 return self.given.slopes(x)
             return self.differences.slopes(self.at, x, steps, list(self._caller.rows.values()))
-        allowance().charge(x.shape[1])
         slopes = np.empty_like(x)
-        value, *parts = self._value_and_slopes(*self._fixed, *x)
+        value, *parts = self._evaluated(self._value_and_slopes, x)
         for row, part in enumerate(parts):
             slopes[row] = part
         return value if np.ndim(value) else np.full(x.shape[1], value), slopes

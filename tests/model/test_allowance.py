@@ -11,7 +11,6 @@ import reldoc
 from reldoc import InputError, NoAnswerError, Normal, Problem, solve
 from reldoc.errors import ReldocWarning
 from reldoc.methods.table import METHODS
-from reldoc.model.allowance import Allowance
 
 Z = Normal(mean=0, sd=1)
 VARIABLES, TRUE = dict.fromkeys("abcd", Z), stats.norm.sf(2.5)
@@ -90,13 +89,22 @@ def test_a_slow_function_is_foretold_after_its_first_calls():
     assert len(calls) <= 2
 
 
-@pytest.mark.parametrize(("seconds_later", "foretold"), [(0, False), (1, True)])
-def test_the_start_of_the_workers_is_not_taken_for_a_slow_call(seconds_later, foretold, recwarn):
-    allowed = Allowance(executor=ThreadPoolExecutor(1), usual=100_000)
-    for seconds in [5, *[seconds_later] * 10]:
-        allowed.calls += 1
-        allowed.timed(seconds)
-    assert bool(recwarn.list) == foretold
+def test_neither_a_round_trip_nor_a_slow_first_call_is_taken_for_a_slow_function(recwarn):
+    class Distant(ThreadPoolExecutor):
+        def submit(self, *job):
+            time.sleep(0.01)
+            return super().submit(*job)
+
+    waits = [0.3]
+
+    def compiles_first(a):
+        if waits:
+            time.sleep(waits.pop())
+        return 3 - float(a)
+
+    with Distant(2) as pool:
+        result = solve(Problem(compiles_first, VARIABLES), "form", executor=pool)
+    assert result.beta == pytest.approx(3, abs=1e-4) and not recwarn.list
 
 
 def test_an_exception_counts_as_failure_only_if_the_user_said_so():

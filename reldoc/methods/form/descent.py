@@ -16,16 +16,16 @@ from reldoc.numerics.np_functions import Array
 
 _MOST_STEPS, _MOST_ROUGH_STEPS = 120, 30
 _SAME_POINT = 1e-2
-_TOLERANCE, _ROUGH = 1e-7, 3e-3
+_TOLERANCE, ROUGH = 1e-7, 3e-3
 """The length of the last step in u. β is stationary there, so its own error is far smaller."""
 
 
 def tolerance_of(surface: Surface) -> float:
     """Return the length of step at which a search on this surface ends."""
     if surface.symbolic:
-        return _TOLERANCE if allowance().check else _ROUGH
+        return _TOLERANCE if allowance().check else ROUGH
     differences = surface.differences
-    return max(_ROUGH if differences.forward else 10 * _TOLERANCE, differences.tolerance)
+    return max(ROUGH if differences.forward else 10 * _TOLERANCE, differences.tolerance)
 
 
 def same_within(tolerance: float) -> float:
@@ -59,19 +59,20 @@ def learnt_from(inverse: Array, s: Array, y: Array) -> Array:
     return update(inverse, s[:, None], s[None], Hy[:, None], Hy[None], dot(s, y), dot(y, Hy))
 
 
-def plainly(surface: Surface, start: Array) -> tuple[Array, Array] | None:
+def plainly(surface: Surface, start: Array, tolerance: float) -> tuple[Array, Array] | None:
     """Return the point and gradient that full Hasofer–Lind steps reach, if they shrink quickly.
 
-    On a mildly curved formula these need half the time of `converge`.
+    On a mildly curved formula these need a third of the time of `converge`.
     """
-    u, last, tolerance = start, np.inf, tolerance_of(surface)
+    u, last = start, np.inf
     for _ in range(_MOST_ROUGH_STEPS):
         g, n = surface.gradient(u)
         new = _formula("plain")(g[0], np.vdot(n, u), math.sqrt(np.vdot(n, n)), n)
         u, length = new, math.sqrt(np.vdot(new - u, new - u))
-        if not length < 0.6 * last:
+        if not (shrinking := length / last) < 0.8:
             break
-        if length < tolerance:
+        # The steps still to come add up as a geometric series.
+        if length * max(shrinking / (1 - shrinking), 1) < tolerance:
             return u, n
         last = length
     return None

@@ -9,7 +9,7 @@ import numpy as np
 
 from derivations import first_order as fo
 from reldoc.methods.design_point import DesignPoint
-from reldoc.methods.form.descent import converge, dot, plainly, same_within, tolerance_of
+from reldoc.methods.form.descent import ROUGH, converge, dot, plainly, same_within, tolerance_of
 from reldoc.methods.form.frugal import frugal_point
 from reldoc.methods.form.hidden_points import along_rays
 from reldoc.methods.form.joint import joint_point
@@ -196,7 +196,7 @@ def on_boundary(space: Space, points: Sequence[DesignPoint]) -> tuple[DesignPoin
     u = np.array([point.coordinates for point in points]).T
     steps = np.array([point.clearance * point.direction for point in points]).T
     probes = space.judged(np.hstack([np.zeros((space.size, 1)), u + steps, u - steps]))[0]
-    failing, safe_side, failed_side = probes[0] <= 0, *np.split(probes[1:], 2)
+    failing, safe_side, failed_side = probes[0] <= 0, *probes[1:].reshape(2, -1)
     real = (safe_side > 0) & ((failed_side <= 0) | [point.corner for point in points])
     kept: list[DesignPoint] = []
     # Beside a step a search may find nothing nearer, and then the corner is the best there is.
@@ -246,7 +246,8 @@ def points_of(surface: Surface, starts: Array | None = None) -> list[DesignPoint
 
 def _reached(surface: Surface, starts: Array) -> tuple[Array, Array]:
     """Return what `converge` does. Cheap differences first find out which starts end alike."""
-    if surface.symbolic and starts.shape[1] == 1 and (found := plainly(surface, starts)):
+    alone = surface.symbolic and starts.shape[1] == 1
+    if alone and (found := plainly(surface, starts, tolerance_of(surface))):
         return found
     if not surface.differences.exact and starts.shape[1] > 1:
         with surface.differences.one_sided():
@@ -266,18 +267,36 @@ def _each_once(u: Array, distances: Array, same: float) -> list[int]:
     return chosen
 
 
+def _reached_widely(
+    surface: Surface, starts: Array, beside: Array, scouting: bool
+) -> list[tuple[Array, Array]]:
+    """Return what `_reached` does, also from each variable's tail and along a function's rays."""
+    size, far = surface.space.size, starts[:, 1:]
+
+    def tails(known: Array) -> Array:
+        nearest = np.sqrt(dot(known, known)).min(initial=np.inf)
+        return along_the_axes(surface, nearest, 24 if size < 200 else 4)
+
+    # The tails are started from off their axes, for the reason that `_starts` gives.
+    if scouting and surface.symbolic and (first := plainly(surface, starts[:, :1], ROUGH)):
+        # A rough β says how far to follow them, so that all searches can run side by side.
+        more = first[0], tails(first[0]) + starts[:, :1]
+        return [_reached(surface, np.hstack([starts, beside, *more]))]
+    found = [_reached(surface, np.hstack([starts, beside]))]
+    if scouting and (far := tails(found[0][0])).size:
+        found.append(_reached(surface, far + starts[:, :1]))
+    if not surface.symbolic:
+        found.append(along_rays(surface, far, np.hstack([gradients for _, gradients in found])))
+    return found
+
+
 def _points_from(surface: Surface, starts: Array, scouting: bool = False) -> list[DesignPoint]:
     on_steps, beside = _beside_steps(surface, steps_of(surface.space))
-    u, gradients = _reached(surface, np.hstack([starts, beside]))
-    if starts.shape[1] > 1 and not surface.value(np.zeros((len(u), 1)))[0] <= 0:
-        far, nearest = starts[:, 1:], np.sqrt(dot(u, u)).min(initial=np.inf)
-        if scouting and (far := along_the_axes(surface, nearest, 24 if len(u) < 200 else 4)).size:
-            # Off the axis, for the reason that `_starts` gives.
-            more = _reached(surface, far + starts[:, :1])
-            u, gradients = np.hstack([u, more[0]]), np.hstack([gradients, more[1]])
-        if not surface.symbolic:
-            more = along_rays(surface, far, gradients)
-            u, gradients = np.hstack([u, more[0]]), np.hstack([gradients, more[1]])
+    if starts.shape[1] > 1 and not surface.value(np.zeros((len(starts), 1)))[0] <= 0:
+        found = _reached_widely(surface, starts, beside, scouting)
+        u, gradients = map(np.hstack, zip(*found, strict=True))
+    else:
+        u, gradients = _reached(surface, np.hstack([starts, beside]))
     index = compile_raw((fo.g, fo.dot, fo.norm), fo.FIRST_ORDER["beta"], "numpy")
     betas = index(0, dot(u, gradients), np.sqrt(dot(gradients, gradients)))
     near = tolerance_of(surface)

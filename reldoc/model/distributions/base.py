@@ -12,6 +12,7 @@ from reldoc.model.distributions.expectations import Moments, integrated_moments
 from reldoc.model.distributions.variates import VariateInDoubles
 from reldoc.numerics.arguments import whole
 from reldoc.numerics.np_functions import Array
+from reldoc.numerics.turns import cached_property
 
 
 class Distribution:
@@ -54,7 +55,7 @@ class Distribution:
         """The unit of its values, as it was written. It is empty for a plain number."""
         return ""
 
-    @property
+    @cached_property
     def depends_on(self) -> tuple[str, ...]:
         """The names that its parameters still hold. In a problem, those are other variables."""
         return tuple(sorted({x.name for v in self.parameters.values() for x in v.free_symbols}))

@@ -134,9 +134,8 @@ def _named(given: Any) -> tuple[str, str | None]:
 
 def require_known_tails(distributions: Iterable[Distribution], probability: Any) -> None:
     """Raise `UnknownTailError` if tails that SciPy does not give could change this probability."""
-    for each in distributions:
-        unknown = each.in_doubles.unknown if isinstance(each, FromSciPy) else 0
-        if probability < (least := _MARGIN * unknown):
+    for each in (each for each in distributions if isinstance(each, FromSciPy)):
+        if probability < (least := _MARGIN * each.in_doubles.unknown):
             raise UnknownTailError(
                 f"the tails of {each} are not known well enough for a probability below "
                 f"{least:.0e}; give it an accurate density, or use one of reldoc's own families"

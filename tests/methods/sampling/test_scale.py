@@ -58,7 +58,11 @@ def test_a_dask_cluster_gives_the_same_answers_for_a_plain_function():
         LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster,
         Client(cluster) as client,
     ):
-        assert answers(problem, client.get_executor()) == answers(problem, None)
+        # Every batch of a function is a round trip, so these are methods with few batches.
+        for method in ("monte-carlo", "subset", "form"):
+            options = {"samples": 30_000, "seed": 3, "check": False}
+            shared = reldoc.solve(problem, method, executor=client.get_executor(), **options)
+            assert shared.as_dict() == reldoc.solve(problem, method, **options).as_dict()
 
 
 def test_workers_in_this_process_do_not_deadlock_when_sampling_stops_early():
