@@ -1,5 +1,6 @@
 """Gives every test, and every kernel that nbval starts, the same surroundings."""
 
+import gc
 import sys
 from pathlib import Path
 
@@ -23,3 +24,9 @@ def pytest_configure(config: pytest.Config) -> None:
 
     # For this process alone: unlike MPLBACKEND, it does not reach the kernels.
     matplotlib.use("agg")
+
+
+def pytest_collection_finish() -> None:
+    """Spare the garbage collector the millions of objects that stay to the end."""
+    gc.freeze()
+    gc.set_threshold(20_000)

@@ -65,6 +65,19 @@ AUDIT = r"""async () => {
 }"""
 
 
+PHONE = """async () => {
+  await window.MathJax?.startup?.promise;
+  await document.fonts.ready;
+  const all = selector => [...document.querySelectorAll(selector)];
+  return {
+    page: document.documentElement.scrollWidth,
+    wrapping: all('.cell_input pre').filter(e => getComputedStyle(e).whiteSpace !== 'pre').length,
+    scrolling: all('.cell_input pre').filter(e => (e.scrollLeft = 5, e.scrollLeft)).length,
+    verdicts: all('.tag_verdicts td:last-child').map(e => e.getBoundingClientRect().right),
+  };
+}"""
+
+
 @pytest.fixture(scope="module")
 def book(tmp_path_factory):
     """The book that BUILT_BOOK names, which spares CI a second build, or else a fresh one."""
@@ -122,10 +135,22 @@ def page(browser, faults):
 
 
 @pytest.mark.parametrize("name", PAGES)
-def test_a_page_of_the_book_is_sound(page, book, name):
+def test_a_page_of_the_book_is_sound_and_a_chapter_fits_a_phone(page, book, name):
+    """One test does both, since setting the formulas is most of its time."""
+    desk, chapter = page.viewport_size, name.startswith("notebooks/")
+    if chapter:
+        page.set_viewport_size({"width": 360, "height": 740})
     page.goto((book / f"{name}.html").as_uri())
+    if chapter:
+        found = page.evaluate(PHONE)
+        assert found["page"] <= 360
+        assert found["scrolling"] and not found["wrapping"]
+        if name.endswith("12-ledger"):
+            assert len(found["verdicts"]) >= len(ledger.rows())
+            assert max(found["verdicts"]) <= 360
+        assert page.locator("article mjx-container").count()
+        page.set_viewport_size(desk)
     assert page.evaluate(AUDIT) == []
-    assert page.locator("article mjx-container").count() or not name.startswith("notebooks/")
 
 
 @pytest.mark.parametrize(
@@ -183,31 +208,6 @@ def test_plumbing_is_folded_and_code_can_be_copied(page, book):
     inputs.hover()
     inputs.locator(".copybtn").click()
     assert page.evaluate("window.copied").strip() == inputs.locator("pre").inner_text().strip()
-
-
-PHONE = """async () => {
-  await window.MathJax?.startup?.promise;
-  await document.fonts.ready;
-  const all = selector => [...document.querySelectorAll(selector)];
-  return {
-    page: document.documentElement.scrollWidth,
-    wrapping: all('.cell_input pre').filter(e => getComputedStyle(e).whiteSpace !== 'pre').length,
-    scrolling: all('.cell_input pre').filter(e => (e.scrollLeft = 5, e.scrollLeft)).length,
-    verdicts: all('.tag_verdicts td:last-child').map(e => e.getBoundingClientRect().right),
-  };
-}"""
-
-
-@pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
-def test_a_chapter_fits_a_phone(page, book, path):
-    page.set_viewport_size({"width": 360, "height": 740})
-    page.goto((book / "notebooks" / f"{path.stem}.html").as_uri())
-    found = page.evaluate(PHONE)
-    assert found["page"] <= 360
-    assert found["scrolling"] and not found["wrapping"]
-    if path.stem == "12-ledger":
-        assert len(found["verdicts"]) >= len(ledger.rows())
-        assert max(found["verdicts"]) <= 360
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only here does fontconfig choose the fonts")

@@ -31,6 +31,8 @@ def main() -> None:
     if fresh:
         _create()
     options = ["--frozen", "--all-extras", "--inexact", "--quiet", "--python", str(PYTHON)]
+    # Jupyter checks no IRI, but this optional checker would add seconds to each import of nbformat.
+    options += ["--no-install-package", "rfc3987-syntax"]
     _call(
         [*_uv(), "sync", *options, *(["--compile-bytecode"] if fresh else [])],
         "The packages could not be installed. Check the network, then run the command again.",

@@ -137,6 +137,11 @@ def _with_calls(result: Result, allowed: Allowance) -> Result:
     steps, warnings = list(result.steps), list(result.warnings)
     if allowed.replayed:
         steps.append(f"Took {allowed.replayed:,} values from the journal.")
+        if allowed.journal.doubtful:
+            warnings.append(
+                "a list, dictionary or other object that the function reads has changed since the "
+                "journal was begun; if that changes its values, name another journal"
+            )
     if not allowed.check:
         warnings.append("check is off: there was at most one start, and no cross-check")
     if allowed.exhausted:

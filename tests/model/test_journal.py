@@ -1,6 +1,7 @@
 """A journal spares every call that it holds, and serves no other problem."""
 
 import json
+import math
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
@@ -83,12 +84,34 @@ def test_a_changed_global_is_seen_and_a_global_count_is_not(tmp_path):
         run(names["g"], tmp_path / "j")
 
 
+def test_a_changed_table_of_settings_is_warned_of_and_a_list_of_calls_is_not(tmp_path):
+    settings, seen = {"factors": [1.0, 1.0]}, []
+
+    def factored(R, S):
+        seen.append(R)
+        return R - math.prod(settings["factors"]) * S
+
+    def doubts():
+        return [each for each in run(factored, tmp_path / "j").warnings if "journal" in each]
+
+    assert doubts() == doubts() == [] and len(seen) == 200
+    settings["factors"][1] = 1.5
+    assert len(doubts()) == 1
+
+
 @pytest.mark.parametrize("content", [b"notes", b'{"a": 1}\n', b"\xff\xfe\x00", b"[1]\n"])
 def test_no_other_file_is_taken_for_a_journal(tmp_path, content):
     (tmp_path / "j").write_bytes(content)
     with pytest.raises(InputError, match="not a journal"):
         run(margin, tmp_path / "j")
     assert (tmp_path / "j").read_bytes() == content
+
+
+def test_a_journal_that_an_editor_saved_as_utf_16_is_refused(tmp_path):
+    run(margin, path := tmp_path / "j")
+    path.write_bytes(path.read_text(encoding="utf-8").encode("utf-16"))
+    with pytest.raises(InputError, match="save it as UTF-8"):
+        run(margin, path)
 
 
 def test_format_1_opens_and_may_leave_out_the_code(tmp_path):
