@@ -2,6 +2,7 @@
 
 import gc
 import sys
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
@@ -10,15 +11,19 @@ import pytest
 sys.path.insert(0, str(Path(__file__).parent))
 
 from tools.kernels import plain_settings
+from tools.warm_kernels import warm_kernels
 
 # These hold no outputs for nbval to compare. tests/released runs them.
 collect_ignore_glob = ["tests/released/chapters/*"]
 
 
 def pytest_configure(config: pytest.Config) -> None:
-    settings = plain_settings()
-    settings.__enter__()
-    config.add_cleanup(lambda: settings.__exit__(None, None, None))
+    surroundings = ExitStack()
+    config.add_cleanup(surroundings.close)
+    surroundings.enter_context(plain_settings())
+    # A lone notebook gains nothing, and is then run as a student's would be.
+    if hasattr(config, "workerinput"):
+        surroundings.enter_context(warm_kernels())
 
     import matplotlib
 

@@ -27,6 +27,7 @@ def test_every_input_is_changed_in_some_case(path):
     assert changed == set(inputs)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("path", "case"),
     [
