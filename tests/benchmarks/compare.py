@@ -199,7 +199,7 @@ def crude(peers):
             "OpenTURNS": them(peers, "openturns_crude", name, samples),
             "NumPy": lambda r, name=name, n=samples: timed(crude_by_numpy, name, r, n),
         }
-        yield from race(f"{millions}e6 crude samples, {name}", contenders, 3, agreeing)
+        yield from race(f"{millions}e6 crude samples, {name}", contenders, 7, agreeing)
 
 
 def cores(_):
@@ -229,7 +229,7 @@ def to_error(peers, cov, names):
             "us": partial(us, name, target_cov=cov),
             "OpenTURNS": them(peers, "openturns_importance", name, cov),
         }
-        yield from race(f"{100 * cov} % standard error, {name}", contenders, 3, check)
+        yield from race(f"{100 * cov} % standard error, {name}", contenders, 5, check)
 
 
 def checked(peers):

@@ -40,7 +40,7 @@ def by_levels(space: Ground, options: Options) -> Result | None:
     if not pilot.failures.size:
         return None
     if options.target <= 0.05 and not (options.samples or allowance().most):
-        options = replace(options, first_block=_FIRST_OF_SUBSET)
+        options = replace(options, first_block=max(options.first_block or 0, _FIRST_OF_SUBSET))
     result = run(Subset(space, pilot.levels), options)
     step = f"Reached failure through {len(pilot.levels) + 1} levels, set by a pilot run."
     return replace(result, steps=(step,))

@@ -14,6 +14,8 @@ Misfits = Callable[[Array], Array]
 _SHARP = 3
 """A misfit that changes by more than this for one standard normal makes a thin sheet."""
 _PROBES, _DIFFERENCE, _ITERATIONS = 200, 1e-6, 6
+_ON_THE_SHEET = 0.5
+"""In sds of a measurement. One more step from so near leaves no misfit to speak of."""
 _MOST_SHARP = 6
 """Each costs an evaluation in every iteration."""
 
@@ -54,14 +56,18 @@ class Shear:
         """Return the way from the flat sheet to the real one, by Newton's method."""
         flat = u + self.across @ (self.start - self.across.T @ u)
         way, damping = np.zeros_like(u), 1e-9 * np.eye(len(self.sharp))
+        going = np.arange(u.shape[1])
         for _ in range(_ITERATIONS):
-            here = self.misfits(flat + way)
-            slopes = _tame(self.sharp @ _slopes(self.misfits, flat + way, here, self.across))
-            turned = slopes.transpose(0, 2, 1)
+            here = self.misfits(at := (flat + way).take(going, axis=1))
+            slopes = _tame(self.sharp @ _slopes(self.misfits, at, here, self.across))
+            turned, off = slopes.transpose(0, 2, 1), _tame(self.sharp @ here)
             normal = turned @ slopes
             normal += damping * (1 + np.trace(normal, axis1=1, axis2=2))[:, None, None]
-            step = np.linalg.solve(normal, turned @ _tame(self.sharp @ here).T[:, :, None])
-            way -= self.across @ np.clip(step[:, :, 0].T, -3, 3)
+            step = np.linalg.solve(normal, turned @ off.T[:, :, None])
+            way[:, going] -= self.across @ np.clip(step[:, :, 0].T, -3, 3)
+            # Each line stops by its own misfit, so that its way does not depend on the batch.
+            if not (going := going[np.abs(off).max(axis=0) > _ON_THE_SHEET]).size:
+                break
         return way
 
 

@@ -36,6 +36,15 @@ def test_every_design_point_is_found_and_the_nearest_is_the_answer():
     assert any("off by a factor" in warning for warning in result.warnings)
 
 
+def test_a_factor_just_over_two_is_proved_near_the_design_points_and_one_below_is_not():
+    for third, warned in ((3.3, True), (4, False)):
+        problem = Problem(f"min(3 - y, 3.07 + y, {third} - x)", XY)
+        result, true = reldoc.solve(problem, "form"), reldoc.solve(problem, "exact").pf
+        assert (true / result.pf > 2) == warned
+        assert any("near the design points" in each for each in result.warnings) == warned
+        assert float(result.check.pf / true) == pytest.approx(1, abs=4 * result.check.error)
+
+
 def test_a_linear_problem_is_exact_and_carries_no_warning():
     result = reldoc.solve(
         Problem("R - S", {"R": Normal(mean=20, sd=3), "S": Normal(mean=5, sd=4)}), "form"

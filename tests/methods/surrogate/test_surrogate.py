@@ -81,6 +81,14 @@ def test_a_value_that_tells_only_of_failure_does_not_bend_the_fit():
     assert holds(learnt(problem, 16), tail(4 / 2**0.5), 0.1)
 
 
+def test_auto_says_how_much_of_a_formula_has_no_value_when_it_takes_the_surrogate():
+    variables = PLANE | dict.fromkeys("ab", Normal(mean=0, sd=1))
+    problem = Problem("3 - y + sqrt(x + 3)/10 + (a*x + b*y + a*b)/50", variables)
+    result = solve(problem, max_calls=50)
+    assert result.method == "surrogate"
+    assert float(result.undefined) == pytest.approx(tail(3), rel=0.01)
+
+
 def test_the_error_covers_the_surrogate_s_own_doubt():
     result = learnt(Problem("4 - x - y + sin(9999*x)/20", PLANE), 20)
     assert holds(result, tail(4 / (2 + 1 / 800) ** 0.5), 0.55)
