@@ -64,16 +64,18 @@ def plainly(surface: Surface, start: Array, tolerance: float) -> tuple[Array, Ar
 
     On a mildly curved formula these need a third of the time of `converge`.
     """
-    u, last = start, np.inf
+    u, last, side = start, np.inf, 0.0
     for _ in range(_MOST_ROUGH_STEPS):
         g, n = surface.gradient(u)
+        side = side or g[0]
         new = _formula("plain")(g[0], np.vdot(n, u), math.sqrt(np.vdot(n, n)), n)
         u, length = new, math.sqrt(np.vdot(new - u, new - u))
         if not (shrinking := length / last) < 0.8:
             break
         # The steps still to come add up as a geometric series.
         if length * max(shrinking / (1 - shrinking), 1) < tolerance:
-            return u, n
+            # A full step may have jumped over the region, and ended on its far side.
+            return (u, n) if side * np.vdot(n, u) < 0 else None
         last = length
     return None
 

@@ -182,6 +182,11 @@ def require_reached(space: Space, searched: Sequence[DesignPoint]) -> None:
 
 
 def nearest_of(points: Sequence[DesignPoint]) -> DesignPoint:
+    if not points and not allowance().check:
+        raise NoAnswerError(
+            "the one search for a design point did not converge; leave the check on for more "
+            "starts, or use auto or a sampling method"
+        )
     if not points:
         raise NoAnswerError(
             "no search for a design point converged; the limit state may never be 0, or jump or "

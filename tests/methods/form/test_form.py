@@ -45,6 +45,15 @@ def test_a_factor_just_over_two_is_proved_near_the_design_points_and_one_below_i
         assert float(result.check.pf / true) == pytest.approx(1, abs=4 * result.check.error)
 
 
+def test_one_search_does_not_end_on_the_far_side_of_the_failure_region():
+    variables = {"x": Gumbel(mean=1, cov=0.3), "y": Z}
+    problem = Problem("8 - 1.33*x^2 + 0.036*x^4 - y/2", variables)
+    y = np.linspace(0, 4, 4001)
+    x = np.sqrt((1.33 - np.sqrt(1.33**2 - 4 * 0.036 * (8 - y / 2))) / 0.072)
+    beta = np.hypot(norm.ppf(variables["x"].cdf(x)), y).min()
+    assert reldoc.solve(problem, "form", check=False).beta == pytest.approx(beta, abs=1e-4)
+
+
 def test_a_linear_problem_is_exact_and_carries_no_warning():
     result = reldoc.solve(
         Problem("R - S", {"R": Normal(mean=20, sd=3), "S": Normal(mean=5, sd=4)}), "form"
