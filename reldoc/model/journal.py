@@ -78,7 +78,7 @@ class Journal:
         self, function: PlainFunction, point: Mapping[str, float], value: float, error: str
     ) -> None:
         shown = None if value != value else str(value) if abs(value) == float("inf") else value
-        entry = {"mode": self._modes[function], "at": dict(point), "g": shown}
+        entry: dict[str, Any] = {"mode": self._modes[function], "at": dict(point), "g": shown}
         if self._modes[function] not in self._begun and any(self._held):
             self._begun.add(self._modes[function])
             # What a first call has changed is the function's own record, and no setting.
