@@ -93,6 +93,7 @@ def scripts(tmp_path_factory):
     return folder / "env" / ("Scripts" if os.name == "nt" else "bin")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("origin", "flags"), [("git", []), ("wheel", ["--without-solutions"])])
 def test_an_installed_copy_works_away_from_the_checkout(
     clone, dist, scripts, tmp_path, origin, flags

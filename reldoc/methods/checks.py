@@ -111,7 +111,7 @@ def with_factor_check(
         mild = check and sharp and 1 < check.pf / result.pf < 3
         closer = quick_estimate(space, points, seed, 8000) if mild else None
         if closer and uncertainty(closer) <= 0.04 and refutes(closer):
-            check, how = closer, "sampling near the design points"
+            check, how = closer, "local sampling"
         else:
             check = thorough_estimate(space, points, seed, 0.02) or check
     if check is None:

@@ -6,7 +6,7 @@ from sympy.core.function import AppliedUndef
 _NUDGE = sp.Rational(8, 7)
 
 
-def mutants(formula, neighbours=()):
+def mutants(formula, neighbours=(), *, one_of_a_kind=False):
     """Return the distinct, finite mutants that differ from `formula`, with their kinds.
 
     The `neighbours` are the other formulas of its derivation, such as the other root.
@@ -15,6 +15,8 @@ def mutants(formula, neighbours=()):
     found = {}
     swaps = [("neighbour", sp.sympify(other)) for other in neighbours]
     for kind, wrong in (*_everywhere(formula), *_in_one_place(formula), *swaps):
+        if one_of_a_kind and kind in found.values():
+            continue
         if wrong not in found and not wrong.has(sp.nan, sp.zoo) and differs(wrong, formula):
             found[wrong] = kind
     return found

@@ -38,12 +38,13 @@ def other_formulas(derivation, step):
     return [rhs for rhs in others if differs(written_out(rhs, known), ours)]
 
 
+@pytest.mark.parametrize("which", ["few", pytest.param("all", marks=pytest.mark.slow)])
 @pytest.mark.parametrize(("derivation", "step"), FOUND.values())
-def test_the_step_holds_and_no_mutant_of_a_derived_one_does(derivation, step):
+def test_the_step_holds_and_no_mutant_of_a_derived_one_does(derivation, step, which):
     step.verify()
     assert not sp.sympify(step.rhs).atoms(sp.Float)
     if step.kind == "derived":
-        wrong = mutants(step.rhs, other_formulas(derivation, step))
+        wrong = mutants(step.rhs, other_formulas(derivation, step), one_of_a_kind=which == "few")
         assert wrong
         assert [(kind, rhs) for rhs, kind in wrong.items() if passes(step, rhs)] == []
     else:

@@ -195,6 +195,7 @@ def closed_form_pairs(rng):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_closed_form_pairs(seed):
     for resistance, load, truth in closed_form_pairs(random.Random(seed)):
@@ -214,6 +215,7 @@ def random_distribution(rng, family):
     return lambda unit=1: family(**{name: f"{value}*{unit}" for name, value in given.items()})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(20))
 def test_units_do_not_matter_and_the_two_orders_add_up_to_one(seed):
     rng = random.Random(seed)
@@ -262,6 +264,7 @@ def test_the_reference_pairs_are_certified(name):
     assert high - low < low * mpf("1e-40")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(60))
 def test_the_error_claimed_for_doubles_holds(seed):
     rng = random.Random(seed)

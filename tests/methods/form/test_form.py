@@ -41,7 +41,7 @@ def test_a_factor_just_over_two_is_proved_near_the_design_points_and_one_below_i
         problem = Problem(f"min(3 - y, 3.07 + y, {third} - x)", XY)
         result, true = reldoc.solve(problem, "form"), reldoc.solve(problem, "exact").pf
         assert (true / result.pf > 2) == warned
-        assert any("near the design points" in each for each in result.warnings) == warned
+        assert any("local sampling" in each for each in result.warnings) == warned
         assert float(result.check.pf / true) == pytest.approx(1, abs=4 * result.check.error)
 
 

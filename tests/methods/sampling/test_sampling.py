@@ -23,6 +23,7 @@ def joined(term, count, sign=" + ", start=0):
     return sign.join(term.format(i) for i in range(start, count))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", SAMPLERS)
 def test_the_95_percent_interval_covers_the_truth_over_200_seeds(method):
     truth = reldoc.solve(TWO_SIDED, "exact").pf
