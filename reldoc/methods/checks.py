@@ -98,32 +98,25 @@ def with_factor_check(
     def factor(check: Result) -> mpf:
         return max(check.pf / result.pf, result.pf / check.pf)
 
-    def refutes(check: Result) -> bool:
-        error = uncertainty(check)
-        return error <= 0.2 and factor(check) * (1 + min(2 * error, 0.1)) > 2
-
     # A function may have a region behind a jump, which has no design point to sample around.
     formulas = all(mode.symbolic for mode in space.modes)
-    check, how = quick_estimate(space, points, seed, 1000) if formulas else None, "sampling"
-    sharp = check is not None and uncertainty(check) <= 0.2
-    if not (check and sharp and factor(check) * (1 + 3 * uncertainty(check)) <= 2):
-        # If more samples prove it too low, any further region would only add to the proof.
-        mild = check and sharp and 1 < check.pf / result.pf < 3
-        closer = quick_estimate(space, points, seed, 8000) if mild else None
-        if closer and uncertainty(closer) <= 0.04 and refutes(closer):
-            check, how = closer, "local sampling"
-        else:
-            check = thorough_estimate(space, points, seed, 0.02) or check
+    check = quick_estimate(space, points, seed, 1000) if formulas else None
+    if (
+        check is None
+        or uncertainty(check) > 0.2
+        or factor(check) * (1 + 3 * uncertainty(check)) > 2
+    ):
+        check = thorough_estimate(space, points, seed, 0.02) or check
     if check is None:
         if allowance().exhausted or allowance().samples:
             return unconfirmed(result)
         warning = "sampling found no failure at all, so this approximation may be far too high"
         return replace(result, warnings=[*result.warnings, warning])
     warnings = list(result.warnings if uncertainty(check) <= 0.2 else unconfirmed(result).warnings)
-    if refutes(check):
+    if uncertainty(check) <= 0.2 and factor(check) * (1 + min(2 * uncertainty(check), 0.1)) > 2:
         warnings.append(
             f"{result.method} is off by a factor of about {significant(factor(check), 2)}: "
-            f"{how} gives pf = {described(check)}; use auto"
+            f"sampling gives pf = {described(check)}; use auto"
         )
     return replace(checked_by(result, check), warnings=warnings)
 

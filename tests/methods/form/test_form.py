@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from scipy.stats import norm
+from scipy.stats import ncx2, norm
 
 import reldoc
 from reldoc import (
@@ -36,13 +36,21 @@ def test_every_design_point_is_found_and_the_nearest_is_the_answer():
     assert any("off by a factor" in warning for warning in result.warnings)
 
 
-def test_a_factor_just_over_two_is_proved_near_the_design_points_and_one_below_is_not():
+def test_a_factor_just_over_two_is_warned_of_and_one_below_is_not():
     for third, warned in ((3.3, True), (4, False)):
         problem = Problem(f"min(3 - y, 3.07 + y, {third} - x)", XY)
         result, true = reldoc.solve(problem, "form"), reldoc.solve(problem, "exact").pf
         assert (true / result.pf > 2) == warned
-        assert any("local sampling" in each for each in result.warnings) == warned
+        assert any("off by a factor" in each for each in result.warnings) == warned
         assert float(result.check.pf / true) == pytest.approx(1, abs=4 * result.check.error)
+
+
+def test_a_mild_factor_near_the_design_points_does_not_end_the_check():
+    pit = "1 - 2*exp(-8*((x - 2.2)^2 + (w - 2.2)^2))"
+    problem = Problem(f"min(5 - y, 5.03 + y, 5.2 - z)*({pit})", dict.fromkeys("xyzw", Z))
+    # The pit is a disc, and the three tails add a five-hundredth to it.
+    disc = ncx2.cdf(math.log(2) / 8, 2, 2 * 2.2**2)
+    assert float(reldoc.solve(problem, "form").check.pf) == pytest.approx(disc, rel=0.1)
 
 
 def test_one_search_does_not_end_on_the_far_side_of_the_failure_region():
