@@ -27,7 +27,7 @@ def unit_normals(gradients: Array) -> Array:
     """Return α for a gradient, or for each column of several."""
     symbols = first_order.n_j, first_order.norm
     alpha = compile_raw(symbols, first_order.FIRST_ORDER["alpha"], "numpy")
-    return alpha(gradients, np.sqrt(np.add.reduce(gradients * gradients)))
+    return alpha(gradients, np.linalg.norm(gradients, axis=0))
 
 
 @dataclass(frozen=True, eq=False)

@@ -78,15 +78,16 @@ class Journal:
         self, function: PlainFunction, point: Mapping[str, float], value: float, error: str
     ) -> None:
         shown = None if value != value else str(value) if abs(value) == float("inf") else value
-        entry: dict[str, Any] = {"mode": self._modes[function], "at": dict(point), "g": shown}
-        if self._modes[function] not in self._begun and any(self._held):
-            self._begun.add(self._modes[function])
+        mode = self._modes[function]
+        entry: dict[str, Any] = {"mode": mode, "at": dict(point), "g": shown}
+        if mode not in self._begun and any(self._held):
+            self._begun.add(mode)
             # What a first call has changed is the function's own record, and no setting.
             pairs = zip(self._held, self._fingerprint.held(), strict=True)
             entry["held"] = [then if then == now else None for then, now in pairs]
-        self._values[self._modes[function], _key(point)] = entry = entry | (
-            {"error": error} if error else {}
-        )
+        if error:
+            entry["error"] = error
+        self._values[mode, _key(point)] = entry
         self._append(json.dumps(entry).encode())
 
     def _append(self, line: bytes) -> None:

@@ -69,7 +69,8 @@ class Space:
         return [Surface(self, "undefined", margin) for margin in margins]
 
     @cached_property
-    def _deciding(self) -> list["Surface"]:
+    def deciding(self) -> list["Surface"]:
+        """The modes, and the edges of a formula's domain if no value is a failure."""
         return [*self.modes, *self._edges]
 
     @cached_property
@@ -118,9 +119,9 @@ class Space:
     def only(self, name: str) -> "Space":
         """Return the same space with the surfaces of one mode alone."""
         single = object.__new__(Space)
-        own = [surface for surface in self._deciding if surface.name == name]
+        own = [surface for surface in self.deciding if surface.name == name]
         surfaces = self._branches.get(name, own)
-        single.__dict__ = self.__dict__ | {"system": None, "_deciding": own, "surfaces": surfaces}
+        single.__dict__ = self.__dict__ | {"system": None, "deciding": own, "surfaces": surfaces}
         return single
 
     def draw(self, rng: np.random.Generator, count: int) -> Array:
@@ -140,9 +141,10 @@ class Space:
 
     def margin(self, x: Array, *, probing: bool = False) -> Array:
         """Return a value that is ≤ 0 where the structure fails, and NaN where that is undefined."""
-        return self._combined([surface.at(x, probing=probing) for surface in self._deciding])
+        return self.combined([surface.at(x, probing=probing) for surface in self.deciding])
 
-    def _combined(self, margins: list[Array]) -> Array:
+    def combined(self, margins: Any) -> Array:
+        """Return the structure's margin from those of its `deciding` surfaces."""
         if self.system is None:
             return margins[0] if len(margins) == 1 else np.min(margins, axis=0)
         if self.undefined_fails:
@@ -160,7 +162,7 @@ class Space:
         x = self.margins.values(u)
         margin = self._judged_at(x)[0]
         if self.system:
-            nearness = self._combined([_nearest(parts, x) for parts in self._ways.values()])
+            nearness = self.combined([_nearest(parts, x) for parts in self._ways.values()])
         elif self.surfaces == self.modes[:1]:
             return margin
         else:

@@ -17,7 +17,7 @@ from reldoc.methods.surrogate.learning import learn
 from reldoc.methods.surrogate.process import Process
 from reldoc.methods.surrogate.stand_in import StandIn, Survey
 from reldoc.model.allowance import allowance
-from reldoc.model.space import Space, Surface
+from reldoc.model.space import Space
 from reldoc.text.decimals import Rounded, significant
 
 _TARGET = 0.01
@@ -40,7 +40,7 @@ def surrogate(space: Space, options: Options) -> Result:
         NoAnswerError: if the calls are too few, or leave pf unknown within a factor of 3.
     """
     allowed, rng = allowance(), options.generator(_STREAM)
-    surfaces = _surfaces(space)
+    surfaces = space.deciding
     ceiling = len(surfaces) * (_USUAL_CEILING if allowed.most is None else _CEILING)
     budget = int(min(allowed.left, ceiling))
     _require_enough(space, len(surfaces), budget)
@@ -83,12 +83,6 @@ def surrogate(space: Space, options: Options) -> Result:
         f"in {stand_in.runs:,} calls is in neither pf nor its error"
     )
     return replace(result, steps=tuple(steps), warnings=warnings)
-
-
-def _surfaces(space: Space) -> list[Surface]:
-    """Return the modes, and the edges of a formula's domain if no value is a failure."""
-    edges = space.problem.domain_margins if space.undefined_fails and not space.system else []
-    return [*space.modes, *(Surface(space, "undefined", edge) for edge in edges)]
 
 
 def _require_enough(space: Space, surfaces: int, budget: int) -> None:

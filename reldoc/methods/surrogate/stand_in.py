@@ -99,12 +99,6 @@ class StandIn:
     def runs(self) -> int:
         return sum(len(process.values) for process in self.processes)
 
-    def _combined(self, margins: Any) -> Array:
-        if self.space.system is None:
-            return np.min(margins, axis=0)
-        names = (process.surface.name for process in self.processes)
-        return self.space.system.margin(dict(zip(names, margins, strict=True)))
-
     def _forecasts(self, u: Array) -> Array:
         """Return the means and the sds, each with a row for each process."""
         return np.stack([process.predict(u) for process in self.processes], axis=1)
@@ -112,7 +106,7 @@ class StandIn:
     def clearance(self, u: Array) -> tuple[Array, Array]:
         """Return the structure's margin in sds, and the process that it comes from."""
         each = np.divide(*self._forecasts(u))
-        whole = self._combined(each)
+        whole = self.space.combined(each)
         return whole, np.abs(each - whole).argmin(axis=0)
 
     def draw(self, rng: np.random.Generator, count: int) -> Array:
@@ -120,10 +114,10 @@ class StandIn:
 
     def guide(self, u: Array) -> Array:
         means, sds = self._forecasts(u[:-1])
-        return self._combined(means + sds * u[-1])
+        return self.space.combined(means + sds * u[-1])
 
     def judged(self, u: Array) -> tuple[Array, Any]:
-        margin = self._combined([process.mean(u) for process in self.processes])
+        margin = self.space.combined([process.mean(u) for process in self.processes])
         return margin, np.isnan(margin)
 
     def _log_chance(self, u: Array) -> Array:
